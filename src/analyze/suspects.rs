@@ -1,0 +1,272 @@
+//! Finding the mistyped entry of a tableau, and its repair.
+//!
+//! A typo nearly always breaks a sum: a row no longer adds up to its node, or the weights to 1. That
+//! gives the size of the slip, and each entry of the row is tried in turn. If no sum is broken, the
+//! first conditions that fail are linear in the slip, so their gradients give its size for each entry,
+//! and they must agree on it. Either way a repair counts only once the order has been computed with it.
+
+use super::order::{self, Arithmetic, Orders};
+use super::rounding::{self, Reading};
+use super::slips::{self, Slip};
+use super::Options;
+use crate::algebra::{Ball, Exact, Scalar, decimal};
+use crate::error::Result;
+use crate::expand::{Weights, gradient};
+use crate::method::{Butcher, Entry, Method, Scheme, Tableau};
+use crate::syntax::{Expr, formula};
+use rayon::prelude::*;
+
+/// How many repairs are offered at most.
+const OFFERED: usize = 5;
+/// How many failing conditions must agree on the size of a slip.
+const WITNESSES: usize = 6;
+/// Two slips in one row are looked for in tableaux up to this size.
+const PAIRS_UP_TO: usize = 17;
+
+#[derive(Clone, Debug)]
+pub struct Repair {
+    pub entry: Entry,
+    pub given: Expr,
+    pub value: Expr,
+    pub slip: Option<Slip>,
+}
+
+/// One or two entries to change, and the orders that the method then has.
+#[derive(Clone, Debug)]
+pub struct Suspect {
+    pub repairs: Vec<Repair>,
+    pub orders: Vec<usize>,
+}
+
+/// New values for some entries.
+type Change<T> = Vec<(Entry, T)>;
+
+/// Entries that move together, with their signs, so that the sums stay as they are.
+type Move = Vec<(Entry, i32)>;
+
+struct Hunt<'a, T> {
+    method: &'a Method,
+    tableau: &'a Butcher<T>,
+    orders: Vec<usize>,
+    expected: Option<usize>,
+    tolerance: Option<Ball>,
+}
+
+fn weight(row: usize, j: usize) -> Entry {
+    if row == 0 { Entry::B(j) } else { Entry::BHat(j) }
+}
+
+impl<T: Arithmetic> Hunt<'_, T> {
+    fn applied(&self, change: &Change<T>) -> Butcher<T> {
+        let mut tableau = self.tableau.clone();
+        for (entry, value) in change {
+            tableau[*entry] = value.clone();
+            if let Entry::A(i, _) = *entry
+                && !self.method.states_node(i)
+            {
+                tableau.c[i] = T::dot(&tableau.a[i], &tableau.ones());
+            }
+        }
+        tableau
+    }
+
+    /// The entries of a row that the method's structure allows.
+    fn row(&self, i: usize) -> Vec<Entry> {
+        let (a, s) = (&self.tableau.a, self.tableau.stages());
+        let full = (0..s).flat_map(|i| &a[i][i + 1..]).filter(|entry| !entry.vanishes()).count() > 1;
+        let diagonal = (0..s).filter(|&i| !a[i][i].vanishes()).count() > 1;
+        (0..s).filter(|&j| j < i || full || j == i && diagonal || !a[i][j].vanishes()).map(|j| Entry::A(i, j)).collect()
+    }
+
+    fn weights(&self, row: usize) -> Vec<Entry> {
+        (0..self.tableau.stages()).map(|j| weight(row, j)).collect()
+    }
+
+    /// For each broken sum, the single changes that would mend it.
+    fn broken_sums(&self) -> Vec<Vec<(Entry, T)>> {
+        let tableau = self.tableau;
+        // The other entries are added up afresh, so that the slip's own radius stays out of its repair.
+        let mend = |entries: Vec<Entry>, total: &T| -> Vec<(Entry, T)> {
+            entries.iter().map(|&entry| (entry, entries.iter().filter(|&&other| other != entry).fold(total.clone(), |rest, &other| rest.minus(&tableau[other])))).collect()
+        };
+        let sums = tableau.row_sums();
+        let rows = order::misplaced(tableau, self.tolerance.as_ref()).into_iter().map(|i| [mend(self.row(i), &tableau.c[i]), vec![(Entry::C(i), sums[i].clone())]].concat());
+        rows.chain((0..self.orders.len()).filter(|&row| self.orders[row] == 0).map(|row| mend(self.weights(row), &tableau.b[0].one_like()))).collect()
+    }
+
+    fn moves(&self, row: usize) -> Vec<Move> {
+        let pairs = |entries: Vec<Entry>| -> Vec<Move> { (0..entries.len()).flat_map(|j| (0..j).map(move |k| (j, k))).map(|(j, k)| vec![(entries[k], 1), (entries[j], -1)]).collect() };
+        let singles = |i: usize| self.row(i).into_iter().map(move |entry| [(entry, 1)].into_iter().chain(self.method.states_node(i).then_some((Entry::C(i), 1))).collect());
+        (0..self.tableau.stages()).flat_map(|i| singles(i).chain(pairs(self.row(i)))).chain(pairs(self.weights(row))).collect()
+    }
+
+    /// `base` with each of the moves on whose size the first failing conditions of a row of weights agree.
+    fn along(&self, base: &Change<T>, row: usize, moves: &[Move]) -> Result<Vec<Change<T>>> {
+        let tableau = self.applied(base);
+        let weights = tableau.weight_rows().nth(row).unwrap_or(&tableau.b);
+        let mut engine = Weights::new(&tableau, false);
+        let mut climb = order::climb(&mut engine, &tableau, weights, self.tolerance.as_ref())?;
+        climb.failing.sort_by_cached_key(|&i| std::cmp::Reverse(climb.residuals[i].1.magnitude().to_bits()));
+        let witnesses: Vec<(&T, Butcher<T>)> = (climb.failing.iter().take(WITNESSES).map(|&i| &climb.residuals[i])).map(|(tree, residual)| (residual, gradient(&tableau, weights, &engine.trees, *tree).1)).collect();
+        let slope = |derivatives: &Butcher<T>, moving: &Move| {
+            let own = |entry: Entry| if let Entry::BHat(j) = entry { Entry::B(j) } else { entry };
+            moving.iter().fold(weights[0].zero_like(), |sum, &(entry, sign)| if sign > 0 { sum.plus(&derivatives[own(entry)]) } else { sum.minus(&derivatives[own(entry)]) })
+        };
+        let change = |moving: &Move| {
+            let mut sizes = witnesses.iter().map(|(residual, derivatives)| Some(residual.times(&slope(derivatives, moving).reciprocal()?)));
+            let size = sizes.next()??;
+            let agreeing = sizes.filter(|other| other.as_ref().is_some_and(|other| other.minus(&size).may_vanish())).count();
+            let moved = moving.iter().map(|&(entry, sign)| (entry, tableau[entry].minus(&size.scaled(sign))));
+            let kept = base.iter().filter(|(entry, _)| moving.iter().all(|(moved, _)| moved != entry)).cloned();
+            (2 * (agreeing + 1) > witnesses.len()).then(|| kept.chain(moved).collect())
+        };
+        Ok(moves.iter().filter_map(change).collect())
+    }
+
+    /// The changes that reach the best orders, if those are better than `to_beat`, with those orders.
+    fn best(&self, changes: Vec<Change<T>>, to_beat: &[usize]) -> Option<(Vec<usize>, Vec<Change<T>>)> {
+        let score = |change: Change<T>| {
+            let tableau = self.applied(&change);
+            let repeats_b = tableau.b_hat.as_ref().is_some_and(|second| second.iter().zip(&tableau.b).all(|(x, y)| x.minus(y).may_vanish()));
+            let orders = order::plain_orders(&tableau, self.tolerance.as_ref()).ok().filter(|_| !repeats_b)?;
+            (orders.iter().zip(to_beat).all(|(new, old)| new >= old) && orders != to_beat).then_some((orders, change))
+        };
+        let scored: Vec<(Vec<usize>, Change<T>)> = changes.into_par_iter().filter_map(score).collect();
+        let top = scored.iter().map(|(orders, _)| orders).max_by_key(|orders| (orders.iter().sum::<usize>(), orders[0]))?.clone();
+        Some((top.clone(), scored.into_iter().filter(|(orders, _)| *orders == top).map(|(_, change)| change).collect()))
+    }
+
+    /// Whether going from `old` to `new` orders mends too many conditions to be chance. One free entry
+    /// can always mend one, which is how a sound method such as Ralston's could be "improved".
+    fn is_convincing(&self, tableau: &Butcher<T>, old: &[usize], new: &[usize]) -> bool {
+        let mut engine = Weights::new(tableau, false);
+        let mut mended = 0;
+        for (weights, (&old, &new)) in tableau.weight_rows().zip(old.iter().zip(new)) {
+            for order in (old + 1..=new).take(3) {
+                mended += engine.residuals(order, weights).map_or(0, |level| level.iter().filter(|(_, residual)| !residual.may_vanish()).count());
+            }
+        }
+        mended >= 3 || self.expected.is_some_and(|expected| old[0] < expected && expected <= new[0])
+    }
+
+    fn run(&self) -> Result<Option<(Vec<usize>, Vec<Change<T>>)>> {
+        let broken = self.broken_sums();
+        if broken.is_empty() {
+            let changes: Vec<Vec<Change<T>>> = (0..self.orders.len()).map(|row| self.along(&Vec::new(), row, &self.moves(row))).collect::<Result<_>>()?;
+            return Ok(self.best(changes.concat(), &self.orders).filter(|(orders, _)| self.is_convincing(self.tableau, &self.orders, orders)));
+        }
+        if broken.len() > 2 {
+            return Ok(None);
+        }
+        let singles: Vec<Change<T>> = broken.iter().flatten().map(|single| vec![single.clone()]).collect();
+        let single = self.best(singles.clone(), &self.orders);
+        let (reached, mended) = single.as_ref().map_or((&self.orders, Vec::new()), |(orders, changes)| (orders, changes[0].clone()));
+        let double = match &broken[..] {
+            [first, second] => self.best(first.iter().flat_map(|one| second.iter().map(|other| vec![one.clone(), other.clone()])).collect(), reached),
+            _ if self.tableau.stages() > PAIRS_UP_TO => None,
+            _ => {
+                let mut changes = Vec::new();
+                for base in &singles {
+                    let row = usize::from(matches!(base[0].0, Entry::BHat(_)) || matches!(base[0].0, Entry::A(..)) && reached.get(1).is_some_and(|embedded| embedded + 1 < reached[0]));
+                    // The second slip is in the same row, or anywhere if the nodes cannot show it.
+                    let joins = |moving: &Move| moving.len() == 1 || moving.iter().any(|(entry, _)| *entry == base[0].0);
+                    changes.extend(self.along(base, row, &self.moves(row).into_iter().filter(joins).collect::<Vec<_>>())?);
+                }
+                self.best(changes, reached).filter(|(orders, _)| self.is_convincing(&self.applied(&mended), reached, orders))
+            }
+        };
+        Ok(double.or(single))
+    }
+}
+
+/// An entry as the user would recognise it.
+fn given(method: &Method, tableau: &Tableau, entry: Entry) -> Expr {
+    let typed = method.typed.as_ref().map(|typed| &typed[entry]).filter(|typed| typed.exact().is_ok());
+    typed.cloned().unwrap_or_else(|| formula::shortest(&tableau[entry]))
+}
+
+fn exact_repair(entry: Entry, given: Expr, value: &Exact) -> Repair {
+    let slip = value.to_ball(1024).and_then(|ball| slips::identify(&given, &ball));
+    let value = match &slip {
+        Some((_, original)) if original.as_literal().is_some() => original.clone(),
+        _ => formula::shortest(value),
+    };
+    Repair { entry, given, value, slip: slip.map(|(slip, _)| slip) }
+}
+
+/// The number in a ball that the author most likely meant: one a slip away, a simple fraction, or else its sure digits.
+fn rounded_repair(entry: Entry, given: Expr, value: &Ball) -> Option<Repair> {
+    let (low, high) = value.bounds()?;
+    let (simplest, sure) = (decimal::simplest_between(&low, &high), (value.accurate_bits().clamp(4, 1 << 20) as f64 * std::f64::consts::LOG10_2) as usize);
+    let slip = slips::identify(&given, value);
+    let value = match &slip {
+        _ if simplest == 0 || simplest.to_string().len() <= (2 * sure / 3).max(1) && slip.is_none() => Expr::rational(&simplest),
+        Some((_, original)) => original.clone(),
+        None => Expr::decimal(&value.to_rational()?, sure.max(2) - 1),
+    };
+    Some(Repair { entry, given, value, slip: slip.map(|(slip, _)| slip) })
+}
+
+/// The orders of the method with the repairs typed in.
+fn verified(method: &Method, tableau: &Tableau, repairs: &[Repair], options: &Options) -> Option<Vec<usize>> {
+    let (mut method, mut tableau) = (method.clone(), tableau.clone());
+    for repair in repairs {
+        tableau[repair.entry] = repair.value.exact().ok()?;
+        method.typed.iter_mut().for_each(|typed| typed[repair.entry] = repair.value.clone());
+    }
+    let sums = tableau.row_sums();
+    tableau.c.iter_mut().zip(sums).enumerate().filter(|(i, _)| !method.states_node(*i)).for_each(|(_, (node, sum))| *node = sum);
+    method.scheme = Scheme::Tableau(tableau.clone());
+    let tolerance = options.tolerance.as_ref().map(|tolerance| Ball::rational(tolerance, 64));
+    let balls = match &options.tolerance {
+        Some(tolerance) => rounding::balls_within(&tableau, tolerance, options.digits),
+        None => rounding::balls(&method, &tableau, Reading::Loose, options.digits),
+    };
+    balls.map_or_else(|| order::plain_orders(&tableau, None), |balls| order::plain_orders(&balls, tolerance.as_ref())).ok()
+}
+
+pub fn find(method: &Method, tableau: &Tableau, orders: &Orders, balls: Option<&Butcher<Ball>>, options: &Options) -> Result<Vec<Suspect>> {
+    if tableau.is_linearly_implicit() || !tableau.entries().all(Exact::is_number) {
+        return Ok(Vec::new());
+    }
+    let (expected, tolerance) = (options.expected, options.tolerance.as_ref().map(|tolerance| Ball::rational(tolerance, 64)));
+    let exact = Hunt { method, tableau, orders: order::plain_orders(tableau, None)?, expected, tolerance: None }.run()?;
+    let exact = exact.filter(|(reached, _)| reached.iter().zip(orders.each()).all(|(&new, old)| new >= old) && *reached != orders.each());
+    let strict = rounding::balls(method, tableau, Reading::Strict, options.digits);
+    let rounded = match balls.or(strict.as_ref()) {
+        Some(balls) => Hunt { method, tableau: balls, orders: orders.each(), expected, tolerance }.run()?,
+        None => None,
+    };
+    let total = |orders: &Vec<usize>| orders.iter().sum::<usize>();
+    let shown = |entry: Entry| given(method, tableau, entry);
+    let (reached, mut candidates): (Vec<usize>, Vec<Vec<Repair>>) = match (exact, rounded) {
+        (Some((reached, changes)), rounded) if rounded.as_ref().is_none_or(|(other, _)| total(other) <= total(&reached)) => {
+            (reached, changes.iter().take(40).map(|change| change.iter().map(|(entry, value)| exact_repair(*entry, shown(*entry), value)).collect()).collect())
+        }
+        (_, Some((reached, changes))) => {
+            (reached, changes.iter().take(40).filter_map(|change| change.iter().map(|(entry, value)| rounded_repair(*entry, shown(*entry), value)).collect()).collect())
+        }
+        _ => return Ok(Vec::new()),
+    };
+    candidates.sort_by_cached_key(|repairs| {
+        let count = |test: &dyn Fn(&Repair) -> bool| repairs.iter().filter(|repair| test(repair)).count();
+        let length: usize = repairs.iter().map(|repair| repair.value.to_string().len()).sum();
+        (repairs.len(), count(&|repair| repair.slip.is_none()), count(&|repair| repair.given.is(0)), repairs[0].slip, length)
+    });
+    let checked = |repairs: Vec<Repair>| {
+        let holds = verified(method, tableau, &repairs, options)?.iter().zip(&reached).all(|(checked, reached)| checked >= reached);
+        holds.then(|| Suspect { repairs, orders: reached.clone() })
+    };
+    Ok(candidates.into_iter().filter_map(checked).take(OFFERED).collect())
+}
+
+/// Whether one slip, beyond the last digit of its own entry, takes the strict orders to the lenient ones.
+pub(super) fn explains(method: &Method, tableau: &Tableau, balls: &Butcher<Ball>, strict: &Orders, lenient: &Orders) -> Result<bool> {
+    let hunt = Hunt { method, tableau: balls, orders: strict.each(), expected: Some(lenient.main.order), tolerance: None };
+    let Some((reached, changes)) = hunt.run()? else { return Ok(false) };
+    let is_slip = |(entry, value): &(Entry, Ball)| {
+        let last_place = given(method, tableau, *entry).as_literal().and_then(|(_, literal)| literal.place);
+        last_place.is_none_or(|place| !(value - balls[*entry].midpoint()).widen(&Ball::rational(&decimal::power_of_ten(place), 32)).may_vanish())
+    };
+    Ok(reached == lenient.each() && changes.iter().all(|change| change.len() == 1 && change.iter().all(is_slip)))
+}

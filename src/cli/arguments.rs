@@ -1,0 +1,352 @@
+//! The commands and their flags.
+
+use crate::report::Format;
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use std::path::PathBuf;
+
+const METHOD: &str = "A catalogue name (see `kutta list`), a tableau file, `-` for standard input, FILE.rk or FILE.rk:NAME";
+
+/// Derives and verifies time-stepping methods: Runge–Kutta, linearly implicit and exponential.
+#[derive(Parser)]
+#[command(name = "kutta", version, max_term_width = 100, after_help = "Example:\n  kutta run\n\nExit status: 0 success; 1 a claim, an expectation or --check failed; 2 bad input; 3 a computation did not finish.")]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Run scripts and judge their claims; with no path, the built-in derivations
+    #[command(after_help = "Example:\n  kutta run --full")]
+    Run(Run),
+    /// Write out the order conditions
+    #[command(after_help = "Example:\n  kutta conditions --order 3 --stages 3")]
+    Conditions(Conditions),
+    /// Find all methods of a given shape and order, or prove that there is none
+    #[command(after_help = "Example:\n  kutta derive --stages 3 --order 3 --set c2=1/2 --set c3=1")]
+    Derive(Derive),
+    /// List the catalogue
+    #[command(after_help = "Example:\n  kutta list --format json")]
+    List(Output),
+    /// Show a method's coefficients
+    #[command(after_help = "Example:\n  kutta show gauss:3 --digits 40")]
+    Show(Show),
+    /// Find a method's order and properties, and any mistyped coefficient
+    #[command(after_help = "Example:\n  kutta check dopri5 --expect-order 5")]
+    Check(Check),
+    /// Solve a problem, and judge printed values
+    #[command(after_help = "Example:\n  kutta integrate implicit-midpoint --ode \"u' = -2*t*u^2\" --initial \"u(0) = 1\" --step 0.2 --to 0.4 --trace")]
+    Integrate(Integrate),
+    /// Measure errors and observed orders as the step halves
+    #[command(after_help = "Example:\n  kutta converge heun rk4 --problem prothero-robinson --steps 64")]
+    Converge(Converge),
+    /// Write a method's stepper as source code; with a problem, a complete program
+    #[command(after_help = "Example:\n  kutta emit dopri5 --lang c")]
+    Emit(Emit),
+    /// Draw a picture as SVG or PNG
+    #[command(after_help = "Example:\n  kutta plot stability euler heun rk4 -o regions.svg")]
+    Plot(Plot),
+    /// Write a shell's completion script
+    #[command(after_help = "Example:\n  kutta completions bash")]
+    Completions { shell: clap_complete::Shell },
+    /// Write the manual page
+    #[command(after_help = "Example:\n  kutta man")]
+    Man,
+}
+
+#[derive(Args)]
+pub struct Output {
+    /// The form of the report
+    #[arg(long, value_enum, default_value = "text")]
+    pub format: Format,
+}
+
+#[derive(Args)]
+pub struct Search {
+    /// Give up a search for solutions after this many seconds
+    #[arg(long, value_name = "SECONDS", default_value_t = 60.0)]
+    pub timeout: f64,
+}
+
+#[derive(Args)]
+pub struct Run {
+    /// Scripts, folders of scripts, or `-` for standard input
+    pub paths: Vec<PathBuf>,
+    /// Write each script's report, coefficients, code and pictures into this folder
+    #[arg(long, value_name = "DIR")]
+    pub out: Option<PathBuf>,
+    /// Write nothing, and fail if what is in --out is stale
+    #[arg(long, requires = "out")]
+    pub check: bool,
+    /// Show all the working (the default for scripts of your own)
+    #[arg(long)]
+    pub full: bool,
+    /// Show the summary alone (the default for the built-in scripts)
+    #[arg(long, conflicts_with = "full")]
+    pub summary: bool,
+    #[command(flatten)]
+    pub search: Search,
+    #[command(flatten)]
+    pub output: Output,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Form {
+    /// One condition for each rooted tree
+    Tree,
+    /// One for each term of the Taylor series of a scalar equation
+    Taylor,
+}
+
+#[derive(Args)]
+pub struct Conditions {
+    /// The highest order
+    #[arg(long, value_name = "P")]
+    pub order: usize,
+    /// Write the sums out for this many stages
+    #[arg(long, value_name = "S")]
+    pub stages: Option<usize>,
+    /// explicit, dirk, sdirk, esdirk or implicit
+    #[arg(long, value_name = "KIND", default_value = "explicit")]
+    pub structure: String,
+    /// By which route
+    #[arg(long, value_enum, default_value = "tree")]
+    pub form: Form,
+    /// The stiff conditions of exponential methods
+    #[arg(long)]
+    pub stiff: bool,
+    #[command(flatten)]
+    pub output: Output,
+}
+
+#[derive(Args)]
+pub struct Derive {
+    /// The number of stages
+    #[arg(long, value_name = "S")]
+    pub stages: usize,
+    /// The order
+    #[arg(long, value_name = "P")]
+    pub order: usize,
+    /// explicit, dirk, sdirk, esdirk or implicit
+    #[arg(long, value_name = "KIND", default_value = "explicit")]
+    pub structure: String,
+    /// A value, equation, inequality or property: c2=1/2, "c2 < c3", "C(2)", fsal, "R(inf) = 0"
+    #[arg(long, value_name = "CONSTRAINT", visible_aliases = ["where", "assume"], allow_hyphen_values = true)]
+    pub set: Vec<String>,
+    /// Find embedded weights of this order too
+    #[arg(long, value_name = "Q")]
+    pub embedded: Option<usize>,
+    /// Add dense output of this order
+    #[arg(long, value_name = "Q")]
+    pub dense: Option<usize>,
+    /// Choose up to three free parameters for the least error norm
+    #[arg(long, alias = "minimise")]
+    pub minimize: bool,
+    /// Show decimals with this many digits
+    #[arg(long, value_name = "N")]
+    pub digits: Option<usize>,
+    #[command(flatten)]
+    pub search: Search,
+    #[command(flatten)]
+    pub output: Output,
+}
+
+#[derive(Args)]
+pub struct Chosen {
+    #[arg(help = METHOD)]
+    pub method: String,
+    /// Replace the embedded weights by ones of this order
+    #[arg(long, value_name = "Q")]
+    pub embedded: Option<usize>,
+    /// Add dense output of this order
+    #[arg(long, value_name = "Q")]
+    pub dense: Option<usize>,
+    /// Fix a parameter of a family, or a free embedded weight: c2=1/2
+    #[arg(long, value_name = "CONSTRAINT", allow_hyphen_values = true)]
+    pub set: Vec<String>,
+    #[command(flatten)]
+    pub search: Search,
+}
+
+#[derive(Args)]
+pub struct Show {
+    #[command(flatten)]
+    pub method: Chosen,
+    /// Show decimals with this many digits
+    #[arg(long, value_name = "N")]
+    pub digits: Option<usize>,
+    #[command(flatten)]
+    pub output: Output,
+}
+
+#[derive(Args)]
+pub struct Check {
+    #[command(flatten)]
+    pub method: Chosen,
+    /// Fail if the order is lower, and look for a repair that reaches it
+    #[arg(long, value_name = "P")]
+    pub expect_order: Option<usize>,
+    /// Let a condition hold if its residual is at most this, whatever the digits of the entries
+    #[arg(long, value_name = "X", allow_hyphen_values = true)]
+    pub tolerance: Option<String>,
+    /// The digits of each result
+    #[arg(long, value_name = "N", default_value_t = 20)]
+    pub digits: usize,
+    #[command(flatten)]
+    pub output: Output,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Problem")]
+pub struct ProblemFlags {
+    /// An equation such as "y' = -2*t*y^2"; repeat it for a system
+    #[arg(long, value_name = "EQUATION", allow_hyphen_values = true, conflicts_with = "problem")]
+    pub ode: Vec<String>,
+    /// An initial value such as "y(0) = 1"; repeat it for a system
+    #[arg(long, value_name = "VALUE", conflicts_with = "problem")]
+    pub initial: Vec<String>,
+    /// The true solution; repeat it for a system
+    #[arg(long, value_name = "EXPR", allow_hyphen_values = true, conflicts_with = "problem")]
+    pub exact: Vec<String>,
+    /// The matrix A of an exponential method: "[-1000]", "[0, 1; -1, 0]", "diag(-1, -10)"
+    #[arg(long, value_name = "MATRIX", allow_hyphen_values = true)]
+    pub linear: Option<String>,
+    /// A built-in problem (see `kutta list`), FILE.rk or FILE.rk:NAME
+    #[arg(long, value_name = "NAME")]
+    pub problem: Option<String>,
+    /// A constant of the problem: lambda=-20
+    #[arg(long, value_name = "NAME=VALUE", alias = "parameter")]
+    pub param: Vec<String>,
+    /// The step size
+    #[arg(long, value_name = "H", allow_hyphen_values = true)]
+    pub step: Option<String>,
+    /// The number of steps
+    #[arg(long, value_name = "N")]
+    pub steps: Option<usize>,
+    /// The end of the interval
+    #[arg(long, value_name = "T", allow_hyphen_values = true)]
+    pub to: Option<String>,
+    /// Choose the steps for this relative tolerance
+    #[arg(long, value_name = "X", allow_hyphen_values = true)]
+    pub rtol: Option<String>,
+    /// The absolute tolerance [default: that of --rtol]
+    #[arg(long, value_name = "X", allow_hyphen_values = true)]
+    pub atol: Option<String>,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum StageSolver {
+    Newton,
+    /// A linearised predictor, then fixed-point sweeps
+    #[value(alias = "sweeps")]
+    FixedPoint,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Arithmetic")]
+pub struct Numerics {
+    /// Raise the working precision until this many digits are right [default: 16; f64 past 24 equations]
+    #[arg(long, value_name = "N")]
+    pub digits: Option<usize>,
+    /// Compute in f64
+    #[arg(long = "f64", conflicts_with = "digits")]
+    pub f64: bool,
+    /// How implicit stages are solved for [default: newton]
+    #[arg(long, value_enum)]
+    pub solver: Option<StageSolver>,
+    /// Make exactly this many fixed-point sweeps
+    #[arg(long, value_name = "M")]
+    pub sweeps: Option<usize>,
+    /// Stop the stage solver at a correction this small
+    #[arg(long, value_name = "X", allow_hyphen_values = true)]
+    pub tolerance: Option<String>,
+}
+
+#[derive(Args)]
+pub struct Integrate {
+    #[command(flatten)]
+    pub method: Chosen,
+    /// Show each stage and each iterate
+    #[arg(long)]
+    pub trace: bool,
+    /// A printed value to judge: "y(0.2) = 0.96", "step 2: k1 = -0.4987"
+    #[arg(long, allow_hyphen_values = true)]
+    pub claim: Vec<String>,
+    #[command(flatten)]
+    pub output: Output,
+    #[command(flatten)]
+    pub problem: ProblemFlags,
+    #[command(flatten)]
+    pub numerics: Numerics,
+}
+
+#[derive(Args)]
+pub struct Converge {
+    #[arg(help = METHOD, value_name = "METHOD", required = true)]
+    pub methods: Vec<String>,
+    /// How many step sizes [default: 5]
+    #[arg(long, value_name = "L")]
+    pub levels: Option<usize>,
+    /// A claim on the finest level: "observed_order = 4.0"
+    #[arg(long, allow_hyphen_values = true)]
+    pub claim: Vec<String>,
+    #[command(flatten)]
+    pub output: Output,
+    #[command(flatten)]
+    pub problem: ProblemFlags,
+    #[command(flatten)]
+    pub numerics: Numerics,
+}
+
+#[derive(Args)]
+pub struct Emit {
+    #[command(flatten)]
+    pub method: Chosen,
+    /// rust, c, python, julia, fortran or matlab
+    #[arg(long, value_name = "LANGUAGE")]
+    pub lang: String,
+    /// single, double or quad (C and Fortran)
+    #[arg(long, default_value = "double")]
+    pub precision: String,
+    /// Write just the tables
+    #[arg(long)]
+    pub coefficients_only: bool,
+    #[command(flatten)]
+    pub problem: ProblemFlags,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Picture {
+    /// The stability regions of some methods
+    Stability,
+    /// The order star of one
+    OrderStar,
+    /// Their solutions of a problem, against the exact one
+    Solution,
+    /// Their errors against the step
+    Convergence,
+    /// The rooted trees through --order
+    Trees,
+}
+
+#[derive(Args)]
+pub struct Plot {
+    /// What to draw
+    #[arg(value_enum)]
+    pub picture: Picture,
+    #[arg(help = METHOD, value_name = "METHOD")]
+    pub methods: Vec<String>,
+    /// The file to write, ending in .svg or .png
+    #[arg(short, long, value_name = "FILE", alias = "out")]
+    pub output: PathBuf,
+    /// The highest order of the trees
+    #[arg(long, value_name = "P", default_value_t = 4)]
+    pub order: usize,
+    /// How many step sizes [default: 5]
+    #[arg(long, value_name = "L")]
+    pub levels: Option<usize>,
+    #[command(flatten)]
+    pub problem: ProblemFlags,
+    #[command(flatten)]
+    pub numerics: Numerics,
+}

@@ -1,0 +1,91 @@
+//! Standard output, standard error and the exit status.
+
+use crate::error::{Error, ErrorKind, Result};
+use crate::report::{self, Document, Format, Terminal};
+use crate::solve::Budget;
+use ariadne::{Config, IndexType, Label, Report, ReportKind, Source};
+use indicatif::ProgressBar;
+use std::io::{IsTerminal, Write};
+use std::sync::{Arc, OnceLock};
+use std::time::{Duration, Instant};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Status {
+    Success,
+    Failed,
+    BadInput,
+    Unfinished,
+}
+
+impl Status {
+    pub fn of(passed: bool) -> Status {
+        if passed { Status::Success } else { Status::Failed }
+    }
+}
+
+fn has_colour(stream: &impl IsTerminal) -> bool {
+    stream.is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty()) && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
+}
+
+/// A reader that has stopped reading, such as `head`, is no fault.
+pub fn print(bytes: &[u8]) -> Result<()> {
+    let mut stdout = std::io::stdout().lock();
+    match stdout.write_all(bytes).and_then(|()| stdout.flush()) {
+        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => Err(Error::unfinished(format!("cannot write the output: {error}"))),
+        _ => Ok(()),
+    }
+}
+
+pub fn note(message: &str) {
+    _ = writeln!(std::io::stderr(), "{message}");
+}
+
+/// Builds and prints whichever of the two the format needs.
+pub fn show(format: Format, json: impl FnOnce() -> Result<serde_json::Value>, document: impl FnOnce(&mut Document) -> Result<()>) -> Result<()> {
+    if format == Format::Json {
+        return print(report::json::text(json()?).as_bytes());
+    }
+    let stdout = std::io::stdout();
+    let columns = std::env::var("COLUMNS").ok().and_then(|columns| columns.parse().ok());
+    let width = columns.or_else(|| terminal_size::terminal_size_of(&stdout).map(|(width, _)| width.0.into()));
+    let mut report = Document::default();
+    document(&mut report)?;
+    print(report::render(&report, format, Terminal { width, colour: has_colour(&stdout) }).as_bytes())
+}
+
+/// Shows an error under the line that it points at.
+pub fn report_error(error: &Error) -> Status {
+    let span = error.span();
+    let quoted = span.source().filter(|source| !source.text.trim().is_empty() && !span.is_empty()).and_then(|source| {
+        let start = span.range().start;
+        let line = source.text[source.text[..start].rfind('\n').map_or(0, |at| at + 1)..].lines().next()?;
+        // A very long line, or one with escape codes, is better not echoed.
+        let is_fit = line.len() <= 300 && !line.contains(|c: char| c.is_control() && c != '\t');
+        let place = (source.name.as_str(), start..start + span.text().lines().next()?.len());
+        let config = Config::new().with_color(has_colour(&std::io::stderr())).with_index_type(IndexType::Byte);
+        let mut report = Report::build(ReportKind::Error, place.clone()).with_config(config).with_message(error.message()).with_label(Label::new(place).with_message("here"));
+        report.with_helps(error.help());
+        let mut text = Vec::new();
+        is_fit.then(|| report.finish().write((source.name.as_str(), Source::from(&source.text)), &mut text).ok()).flatten()?;
+        String::from_utf8(text).ok()
+    });
+    let plain = || error.to_string().chars().take(2000).map(|c| if c.is_control() { ' ' } else { c }).collect::<String>();
+    note(quoted.unwrap_or_else(|| format!("Error: {}", plain())).trim_end());
+    if error.kind() == ErrorKind::Input { Status::BadInput } else { Status::Unfinished }
+}
+
+/// A budget whose search shows its progress on a terminal once it has run for half a second.
+pub fn budget(seconds: f64) -> Result<Budget> {
+    let timeout = Duration::try_from_secs_f64(seconds.min(1e9)).ok().filter(|_| !seconds.is_nan()).ok_or_else(|| Error::input("the timeout must be a number of seconds, not negative"))?;
+    let (started, bar) = (Instant::now(), OnceLock::<ProgressBar>::new());
+    let progress = move |cases: Option<(usize, usize)>| match cases {
+        Some((settled, open)) if started.elapsed() > Duration::from_millis(500) => {
+            let bar = bar.get_or_init(ProgressBar::new_spinner);
+            bar.set_message(format!("searching for {} s: {settled} cases settled, {open} open", started.elapsed().as_secs()));
+            bar.tick();
+        }
+        Some(_) => {}
+        None => bar.get().into_iter().for_each(|bar| (bar.finish_and_clear(), bar.reset()).1),
+    };
+    Ok(Budget { timeout, progress: std::io::stderr().is_terminal().then(|| Arc::new(progress) as crate::solve::Progress) })
+}

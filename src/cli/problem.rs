@@ -1,0 +1,70 @@
+//! The flags that make up a PROBLEM.
+
+use super::arguments::{Numerics, ProblemFlags, StageSolver};
+use crate::error::{Error, Result, Span};
+use crate::script::Resolver;
+use crate::step::Problem;
+use crate::syntax::script::{ProblemText, Stepping};
+use crate::syntax::{Calls, Expr, Parser, Relation, definition, parse, tableau};
+
+/// Parses each value of a flag, which may hold several items with commas between.
+fn each<T>(flag: &str, values: &[String], item: fn(&mut Parser) -> Result<T>) -> Result<Vec<T>> {
+    let mut items = Vec::new();
+    for value in values {
+        let mut parser = Parser::new(&Span::of(flag, value), Calls::Builtin)?;
+        items.extend(parser.separated(item)?);
+        parser.finish()?;
+    }
+    Ok(items)
+}
+
+pub fn formula(flag: &str, value: &Option<String>) -> Result<Option<Expr>> {
+    value.as_ref().map(|value| parse(&Span::of(flag, value), Calls::Builtin)).transpose()
+}
+
+/// `1/(1 + t^2)`, or `u = 1/(1 + t^2)`.
+fn solution(parser: &mut Parser) -> Result<Relation> {
+    Ok(parser.relations()?.swap_remove(0))
+}
+
+impl ProblemFlags {
+    pub fn is_given(&self) -> bool {
+        !self.ode.is_empty() || !self.initial.is_empty() || self.problem.is_some() || self.step.is_some() || self.steps.is_some() || self.to.is_some()
+    }
+
+    pub fn problem(&self) -> Result<Problem> {
+        let parameters = each("--param", &self.param, definition)?;
+        let mut problem = match &self.problem {
+            Some(name) => Resolver::default().problem(&Span::of("--problem", name), &parameters)?,
+            None if self.ode.is_empty() => return Err(Error::input("there is no problem to solve").with_help("give --ode and --initial, or --problem")),
+            None => {
+                let equations = [each("--ode", &self.ode, Parser::problem_equation)?, each("--initial", &self.initial, Parser::problem_equation)?].concat();
+                Problem::new(&ProblemText { equations, exact: each("--exact", &self.exact, solution)?, parameters: parameters.clone(), ..ProblemText::default() }, &[])?
+            }
+        };
+        if let Some(matrix) = &self.linear {
+            let constants: Vec<(String, Expr)> = parameters.into_iter().map(|parameter| (parameter.name, parameter.value)).collect();
+            problem.set_linear(&tableau::matrix(&Span::of("--linear", matrix))?.inline(&constants)?)?;
+        }
+        Ok(problem)
+    }
+
+    pub fn stepping(&self, numerics: Option<&Numerics>) -> Result<Stepping> {
+        let mut stepping = Stepping {
+            step: formula("--step", &self.step)?,
+            steps: self.steps,
+            end: formula("--to", &self.to)?,
+            rtol: formula("--rtol", &self.rtol)?,
+            atol: formula("--atol", &self.atol)?,
+            ..Stepping::default()
+        };
+        if let Some(Numerics { digits, f64, solver, sweeps, tolerance }) = numerics {
+            if sweeps.is_some() && *solver == Some(StageSolver::Newton) {
+                return Err(Error::input("--sweeps belongs to the fixed-point solver, not to Newton's method"));
+            }
+            stepping.sweeps = (sweeps.is_some() || *solver == Some(StageSolver::FixedPoint)).then_some(*sweeps);
+            (stepping.digits, stepping.f64, stepping.tolerance) = (*digits, *f64, formula("--tolerance", tolerance)?);
+        }
+        Ok(stepping)
+    }
+}

@@ -1,0 +1,91 @@
+//! Order conditions as equations, one for each rooted tree.
+
+use super::Weights;
+use crate::algebra::Exact;
+use crate::error::Result;
+use crate::limits;
+use crate::method::Tableau;
+use crate::syntax::{Expr, Kind, formula};
+use crate::trees::{Colour, Tree, Trees};
+
+/// An order condition as it is shown.
+#[derive(Clone, Debug)]
+pub struct Condition {
+    pub order: usize,
+    pub left: Expr,
+    pub right: Expr,
+    /// The tree in bracket notation, its density and its symmetry.
+    pub tree: Option<(String, u64, u64)>,
+    /// The term of the Taylor series that gives it.
+    pub term: Option<Expr>,
+}
+
+impl Condition {
+    pub fn of_tree(trees: &Trees, tree: Tree, left: Expr) -> Condition {
+        let described = (trees.notation(tree), trees.density(tree), trees.symmetry(tree));
+        Condition { order: trees.order(tree), left, right: Expr::rational(&(1, trees.density(tree)).into()), tree: Some(described), term: None }
+    }
+}
+
+pub(super) fn indexed(name: &str, indices: &[&str]) -> Expr {
+    Kind::Index(name.into(), indices.iter().map(|index| index.parse::<u32>().map_or_else(|_| Expr::name(*index), Expr::integer)).collect()).into()
+}
+
+/// The summation indices, in the order that textbooks take them.
+pub(super) const INDICES: [&str; 17] = ["i", "j", "k", "l", "m", "n", "p", "q", "r", "s", "u", "v", "w", "x", "o", "d", "e"];
+
+/// Φ(τ) as a sum over all its indices: `sum(b[i]*c[i]*a[i,j]*c[j])`. With `row_sums` a leaf is a node.
+pub fn index_form(trees: &Trees, tree: Tree, weights: &str, row_sums: bool) -> Expr {
+    fn visit(trees: &Trees, tree: Tree, own: usize, used: &mut usize, row_sums: bool, factors: &mut Vec<Expr>) {
+        let is_node = |branch: &Tree| trees.root(*branch) == Colour::Time || row_sums && *branch == Tree::LEAF;
+        let (nodes, others): (Vec<Tree>, Vec<Tree>) = trees.branches(tree).into_iter().partition(is_node);
+        if !nodes.is_empty() {
+            factors.push(indexed("c", &[INDICES[own]]).powi(nodes.len()));
+        }
+        for branch in others {
+            *used += 1;
+            factors.push(indexed("a", &[INDICES[own], INDICES[*used]]));
+            visit(trees, branch, *used, used, row_sums, factors);
+        }
+    }
+    let mut factors = vec![indexed(weights, &["i"])];
+    visit(trees, tree, 0, &mut 0, row_sums, &mut factors);
+    Expr::call("sum", [Expr::product(factors)])
+}
+
+/// The engine for a tableau, unless its symbolic conditions would be too long. `row_sums` says that
+/// its nodes are to be its row sums; otherwise they are only if they are so as written.
+fn engine(tableau: &Tableau, order: usize, row_sums: bool) -> Result<Weights<'_, Exact>> {
+    let with_time = !row_sums && !tableau.node_defects().iter().all(Exact::is_zero);
+    let build = |tableau| if row_sums { Weights::with_nodes(tableau) } else { Weights::new(tableau, with_time) };
+    if !tableau.entries().all(Exact::is_number) {
+        // With the number of terms in place of each entry, Φ bounds its own number of terms.
+        let counts = tableau.map(|entry| if entry.is_zero() { Exact::zero() } else { entry.size().0.into() });
+        let (mut weights, mut total) = (if row_sums { Weights::with_nodes(&counts) } else { Weights::new(&counts, with_time) }, 0.0);
+        for n in 1..=order {
+            let binomials = weights.elementary(n, &counts.b)?;
+            total += binomials.iter().map(|(tree, count)| count.to_f64().unwrap_or(0.0) / weights.trees.symmetry(*tree) as f64).sum::<f64>();
+            limits::TERMS.check(total as usize)?;
+        }
+    }
+    Ok(build(tableau))
+}
+
+/// The values that vanish when `weights` give the order.
+pub fn order_equations(tableau: &Tableau, weights: &[Exact], order: usize, row_sums: bool) -> Result<Vec<Exact>> {
+    let mut engine = engine(tableau, order, row_sums)?;
+    let levels: Vec<_> = (1..=order).map(|n| engine.residuals(n, weights)).collect::<Result<_>>()?;
+    Ok(levels.into_iter().flatten().map(|(_, residual)| residual).collect())
+}
+
+/// The conditions through `order`: written out for a tableau, or else as sums over any number of stages.
+pub fn tree_conditions(tableau: Option<&Tableau>, order: usize) -> Result<Vec<Condition>> {
+    let trees = Trees::through(order)?;
+    let Some(tableau) = tableau else {
+        let all = (1..=order).flat_map(|n| trees.of_order(n));
+        return Ok(all.map(|tree| Condition::of_tree(&trees, tree, index_form(&trees, tree, "b", true))).collect());
+    };
+    let mut engine = engine(tableau, order, true)?;
+    let levels: Vec<_> = (1..=order).map(|n| engine.elementary(n, &tableau.b)).collect::<Result<_>>()?;
+    Ok(levels.into_iter().flatten().map(|(tree, value)| Condition::of_tree(&trees, tree, formula::expanded(&value))).collect())
+}

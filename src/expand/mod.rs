@@ -1,0 +1,23 @@
+//! Expansions of a method, and the conditions that they give.
+//!
+//! There are two independent routes: the scalar Taylor series of lecture notes (`taylor`), and
+//! B-series over rooted trees (`weights`). Trees decide the order, since from order 5 a scalar
+//! equation gives fewer conditions than a system. Each route tests the other.
+
+mod assumptions;
+mod conditions;
+mod exponential;
+mod stability;
+pub mod stiff;
+pub mod taylor;
+mod tensor;
+#[cfg(test)]
+mod tests;
+mod weights;
+
+pub use assumptions::StageAlgebra;
+pub use conditions::{Condition, index_form, order_equations, tree_conditions};
+pub use exponential::ExponentialWeights;
+pub use stability::Fraction;
+pub use tensor::Tensor;
+pub use weights::{Weights, gradient};

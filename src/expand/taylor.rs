@@ -1,0 +1,141 @@
+//! Taylor series of one step on a scalar equation y' = f(t, y), as lecture notes write them.
+
+use super::Condition;
+use crate::algebra::{Dense, Exact, factorial};
+use crate::error::Result;
+use crate::limits;
+use crate::method::{Method, Tableau};
+use crate::syntax::{Expr, formula};
+
+/// The partial derivatives of f at (t, y) as symbols: `f`, `f_t`, `f_y`, `f_tt`, `f_ty`, ….
+struct Partials {
+    names: Vec<String>,
+    symbols: Vec<Exact>,
+}
+
+impl Partials {
+    /// All of total order below `order`. They share a ring with `others`.
+    fn new(order: usize, others: &[String]) -> Partials {
+        let name = |m: usize, n: usize| if m + n == 0 { "f".into() } else { format!("f_{}{}", "t".repeat(m), "y".repeat(n)) };
+        let names: Vec<String> = (0..order.max(1)).flat_map(|total| (0..=total).map(move |n| name(total - n, n))).collect();
+        let mut symbols = Exact::symbols(&[&names, others].concat());
+        symbols.truncate(names.len());
+        Partials { names, symbols }
+    }
+
+    /// ∂ᵐ/∂tᵐ ∂ⁿ/∂yⁿ f.
+    fn get(&self, m: usize, n: usize) -> Exact {
+        self.symbols.get((m + n) * (m + n + 1) / 2 + n).cloned().unwrap_or_default()
+    }
+
+    /// That derivative at (t + node·h, y + shift), below h^length. `shift` has no constant term.
+    fn shifted(&self, (m, n): (usize, usize), node: &Exact, shift: &Dense, length: usize) -> Dense {
+        (0..length).rev().fold(Dense::default(), |sum, j| {
+            let in_time = (0..length - j).map(|i| self.get(m + i, n + j) * node.pow(i) * Exact::ratio(1, factorial(i) * factorial(j)));
+            sum.mul_series(shift, length - j) + Dense::new(in_time.collect())
+        })
+    }
+
+    /// d/dt along a solution: ∂/∂t + f ∂/∂y.
+    fn total_derivative(&self, value: &Exact) -> Exact {
+        let orders = (0..).flat_map(|total| (0..=total).map(move |n| (total - n, n)));
+        self.names.iter().zip(orders).map(|(name, (m, n))| value.derivative(name) * (self.get(m + 1, n) + self.get(0, 0) * self.get(m, n + 1))).sum()
+    }
+}
+
+/// Series in h through h^`order`, with the symbols `y`, `f`, `f_t`, … in their coefficients.
+pub struct Expansion {
+    pub order: usize,
+    /// Each with the first power of h that it leaves out.
+    pub stages: Vec<(String, Dense, usize)>,
+    pub y_next: Dense,
+    pub solution: Dense,
+    names: Vec<String>,
+}
+
+/// h Σ weightsⱼ Kⱼ.
+fn increment(weights: &[Exact], slopes: &[Dense]) -> Dense {
+    Dense::monomial(Exact::one(), 1) * weights.iter().zip(slopes).fold(Dense::default(), |sum, (weight, slope)| sum + slope.scale(weight))
+}
+
+pub fn expand(method: &Method, tableau: &Tableau, order: usize) -> Result<Expansion> {
+    limits::TAYLOR_ORDER.check(order)?;
+    let partials = Partials::new(order, &method.free());
+    // The slopes are right to one more power of h after each sweep, be the method explicit or not.
+    let mut slopes = vec![Dense::default(); tableau.stages()];
+    for length in 1..=order {
+        let slope = |i: usize| {
+            let at = |derivative| partials.shifted(derivative, &tableau.c[i], &increment(&tableau.a[i], &slopes), length);
+            let Some(direction) = tableau.direction(i) else { return at((0, 0)) };
+            at((0, 1)).mul_series(&increment(&direction.slopes, &slopes), length) + at((1, 0)).mul_series(&Dense::monomial(direction.time.clone(), 1), length)
+        };
+        slopes = (0..tableau.stages()).map(slope).collect();
+        // A sweep multiplies the terms by about the number of stages, times the ways to part the power.
+        let terms: usize = slopes.iter().flat_map(Dense::coefficients).map(|c| c.size().0).sum();
+        limits::TERMS.check(if length < order { terms * 3 * tableau.stages() } else { terms })?;
+    }
+    let y = Exact::symbol("y");
+    let stages = method.named_stages().into_iter().filter_map(|stage| {
+        let combination = increment(stage.weights.as_ref()?, &slopes);
+        let power = usize::try_from(stage.power).ok()?;
+        let shifted = Dense::monomial(Exact::one(), power) * Dense::new(combination.coefficients().iter().skip(1).cloned().collect());
+        Some((stage.name, shifted + Dense::constant(&stage.of_y * &y), order + power))
+    });
+    let derivatives = std::iter::successors(Some(partials.get(0, 0)), |value| Some(partials.total_derivative(value)));
+    let solution = [y.clone()].into_iter().chain((1..=order).zip(derivatives).map(|(k, value)| value * Exact::ratio(1, factorial(k))));
+    Ok(Expansion {
+        order,
+        stages: stages.collect(),
+        y_next: increment(&tableau.b, &slopes) + Dense::constant(y.clone()),
+        solution: Dense::new(solution.collect()),
+        names: partials.names.clone(),
+    })
+}
+
+impl Expansion {
+    /// The products of derivatives in a coefficient, each with its own coefficient.
+    fn terms(&self, value: &Exact) -> Vec<(Vec<usize>, Exact)> {
+        let mut terms = value.collect(&self.names);
+        terms.retain(|(_, coefficient)| !coefficient.is_zero());
+        terms.sort_by_key(|(powers, _)| (powers.iter().sum::<usize>() - powers[0], powers[0]));
+        terms
+    }
+
+    fn product(&self, powers: &[usize]) -> Expr {
+        Expr::product(self.names.iter().zip(powers).map(|(name, &k)| Expr::name(name).powi(k)))
+    }
+
+    /// A series as a lecturer writes it: by powers of h, and within each by derivative.
+    pub fn formula(&self, series: &Dense, omitted: usize) -> Expr {
+        let power = |(k, coefficient): (usize, &Exact)| {
+            let terms = self.terms(coefficient).into_iter().map(|(powers, factor)| formula::expanded(&factor).times(self.product(&powers)));
+            Expr::name("h").powi(k).times(Expr::sum(terms))
+        };
+        Expr::sum(series.coefficients().iter().enumerate().map(power)).plus(Expr::call("O", [Expr::name("h").powi(omitted)]))
+    }
+
+    /// For each power of h and each product of derivatives: (power, product, the method's coefficient, the solution's).
+    pub fn equations(&self) -> Vec<(usize, Expr, Exact, Exact)> {
+        let mut equations = Vec::new();
+        for k in 1..=self.order {
+            // Each product of derivatives that a method can have occurs in the solution too.
+            let own = self.terms(&self.y_next.coefficient(k));
+            for (powers, wanted) in self.terms(&self.solution.coefficient(k)) {
+                let given = own.iter().find(|(known, _)| *known == powers).map_or_else(Exact::zero, |(_, given)| given.clone());
+                equations.push((k, self.product(&powers), given, wanted));
+            }
+        }
+        equations
+    }
+
+    pub fn conditions(&self) -> Vec<Condition> {
+        let condition = |(order, term, given, wanted): (usize, Expr, Exact, Exact)| {
+            // Clear a factor such as the 1/2 of f_tt from both sides.
+            let content = given.as_function().filter(|function| function.denominator().is_constant()).map_or_else(Exact::one, |function| &given / Exact::from(&function.numerator().primitive()));
+            let scale = Exact::one() / if content.is_negative() { -content } else { content };
+            let (left, right) = (given * &scale, wanted * &scale);
+            Condition { order, left: formula::expanded(&left), right: formula::expanded(&right), tree: None, term: Some(Expr::name("h").powi(order).times(term)) }
+        };
+        self.equations().into_iter().map(condition).collect()
+    }
+}

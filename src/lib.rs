@@ -1,0 +1,53 @@
+//! kutta derives and verifies time-stepping methods: Runge–Kutta, linearly implicit and exponential.
+//!
+//! Most of it is reached through the `kutta` command. The library derives or reads a method, tells
+//! its order, and steps it with a closure as the right-hand side.
+//!
+//! ```
+//! use kutta::Structure;
+//!
+//! // The explicit methods of order 3 with these nodes: there is one, and it is Kutta's.
+//! let methods = kutta::derive(Structure::Explicit, 3, 3, &["c2 = 1/2", "c3 = 1"])?;
+//! assert_eq!(methods.len(), 1);
+//! assert_eq!(methods[0].coefficient("b2").as_deref(), Some("2/3"));
+//!
+//! // u' = −2tu² with u(0) = 1 has the solution 1/(1 + t²).
+//! let (mut stepper, mut u) = (methods[0].stepper(1)?, [1.0]);
+//! for n in 0..100 {
+//!     stepper.step(|t, u, slope| slope[0] = -2.0 * t * u[0] * u[0], 0.01 * f64::from(n), 0.01, &mut u)?;
+//! }
+//! assert!((u[0] - 0.5).abs() < 1e-7);
+//! # Ok::<(), kutta::Error>(())
+//! ```
+#![deny(unsafe_code)]
+#![warn(missing_docs)]
+
+mod algebra;
+mod analyze;
+mod api;
+mod cli;
+mod derive;
+mod emit;
+mod error;
+mod expand;
+mod limits;
+mod method;
+mod report;
+mod script;
+mod solve;
+mod step;
+mod syntax;
+mod trees;
+
+pub use api::{Method, Stepper, derive};
+#[doc(hidden)]
+pub use cli::main;
+pub use error::{Error, ErrorKind, Result};
+pub use method::Structure;
+
+/// Settings for property tests: a fixed seed, so that every run tries the same cases.
+#[cfg(test)]
+fn seeded(cases: u32) -> proptest::test_runner::Config {
+    use proptest::test_runner::{Config, RngSeed};
+    Config { cases, rng_seed: RngSeed::Fixed(1901), failure_persistence: None, ..Config::default() }
+}

@@ -1,0 +1,280 @@
+//! Butcher tableaux, widened to hold linearly implicit methods.
+
+use crate::algebra::{Exact, Scalar, linear};
+use std::ops::Range;
+
+/// Makes a stage a derivative of f instead of a value of it: Kᵢ = h (time·f_t + J Σ slopesⱼ Kⱼ).
+#[derive(Clone, Debug, PartialEq)]
+pub struct Direction<T> {
+    pub time: T,
+    pub slopes: Vec<T>,
+}
+
+/// Kᵢ = f(t + cᵢ h, y + h Σ aᵢⱼ Kⱼ) and y_next = y + h Σ bᵢ Kᵢ.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Butcher<T> {
+    pub a: Vec<Vec<T>>,
+    pub b: Vec<T>,
+    pub c: Vec<T>,
+    pub b_hat: Option<Vec<T>>,
+    /// For each stage, the coefficients of θ, θ², … in its dense-output weight bᵢ(θ).
+    pub dense: Option<Vec<Vec<T>>>,
+    /// Empty for a Runge–Kutta method.
+    pub directions: Vec<Option<Direction<T>>>,
+}
+
+pub type Tableau = Butcher<Exact>;
+
+/// A place in a tableau, counting from 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Entry {
+    A(usize, usize),
+    B(usize),
+    BHat(usize),
+    C(usize),
+}
+
+impl Entry {
+    /// The entry as a symbol: `a21`, and `a10_1` once digits could run together.
+    pub fn symbol(self) -> String {
+        match self {
+            Entry::A(i, j) if i < 9 && j < 9 => format!("a{}{}", i + 1, j + 1),
+            Entry::A(i, j) => format!("a{}_{}", i + 1, j + 1),
+            Entry::B(i) => format!("b{}", i + 1),
+            Entry::BHat(i) => format!("b_hat{}", i + 1),
+            Entry::C(i) => format!("c{}", i + 1),
+        }
+    }
+
+    pub fn spellings(self) -> Vec<String> {
+        let short = matches!(self, Entry::BHat(_)).then(|| self.symbol().replace('_', ""));
+        [self.symbol(), self.to_string()].into_iter().chain(short).collect()
+    }
+
+    /// The entry as a formula: `a[6,3]`.
+    pub fn formula(self) -> crate::syntax::Expr {
+        let (name, indices) = match self {
+            Entry::A(i, j) => ("a", vec![i, j]),
+            Entry::B(i) => ("b", vec![i]),
+            Entry::BHat(i) => ("b_hat", vec![i]),
+            Entry::C(i) => ("c", vec![i]),
+        };
+        crate::syntax::Kind::Index(name.into(), indices.into_iter().map(|i| crate::syntax::Expr::integer(i + 1)).collect()).into()
+    }
+}
+
+impl std::fmt::Display for Entry {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.formula().fmt(f)
+    }
+}
+
+impl<T> Butcher<T> {
+    pub fn new(a: Vec<Vec<T>>, b: Vec<T>, c: Vec<T>) -> Butcher<T> {
+        Butcher { a, b, c, b_hat: None, dense: None, directions: Vec::new() }
+    }
+
+    pub fn stages(&self) -> usize {
+        self.b.len()
+    }
+
+    pub fn direction(&self, stage: usize) -> Option<&Direction<T>> {
+        self.directions.get(stage)?.as_ref()
+    }
+
+    pub fn is_linearly_implicit(&self) -> bool {
+        self.directions.iter().any(Option::is_some)
+    }
+
+    /// b, and then b_hat if there is one.
+    pub fn weight_rows(&self) -> impl Iterator<Item = &Vec<T>> {
+        [&self.b].into_iter().chain(&self.b_hat)
+    }
+
+    pub fn try_map<U, E>(&self, mut convert: impl FnMut(&T) -> Result<U, E>) -> Result<Butcher<U>, E> {
+        let mut row = |row: &[T]| row.iter().map(&mut convert).collect::<Result<Vec<U>, E>>();
+        let mut directions = Vec::new();
+        for direction in &self.directions {
+            directions.push(match direction {
+                Some(Direction { time, slopes }) => Some(Direction { time: row(std::slice::from_ref(time))?.remove(0), slopes: row(slopes)? }),
+                None => None,
+            });
+        }
+        Ok(Butcher {
+            a: self.a.iter().map(|entries| row(entries)).collect::<Result<_, E>>()?,
+            b: row(&self.b)?,
+            c: row(&self.c)?,
+            b_hat: self.b_hat.as_deref().map(&mut row).transpose()?,
+            dense: self.dense.as_ref().map(|rows| rows.iter().map(|entries| row(entries)).collect()).transpose()?,
+            directions,
+        })
+    }
+
+    pub fn map<U>(&self, mut convert: impl FnMut(&T) -> U) -> Butcher<U> {
+        let Ok(mapped) = self.try_map(|entry| Ok::<U, std::convert::Infallible>(convert(entry)));
+        mapped
+    }
+
+    /// The entries of A, b, b_hat and c with their places.
+    pub fn labelled(&self) -> impl Iterator<Item = (Entry, &T)> {
+        fn row<T>(row: &[T], place: impl Fn(usize) -> Entry) -> impl Iterator<Item = (Entry, &T)> {
+            row.iter().enumerate().map(move |(j, value)| (place(j), value))
+        }
+        let a = self.a.iter().enumerate().flat_map(|(i, entries)| row(entries, move |j| Entry::A(i, j)));
+        a.chain(row(&self.b, Entry::B)).chain(row(self.b_hat.as_deref().unwrap_or_default(), Entry::BHat)).chain(row(&self.c, Entry::C))
+    }
+
+    /// Every coefficient, in the same order as [`Butcher::entries_mut`].
+    pub fn entries(&self) -> impl Iterator<Item = &T> {
+        let directions = self.directions.iter().flatten().flat_map(|direction| [&direction.time].into_iter().chain(&direction.slopes));
+        self.labelled().map(|(_, value)| value).chain(self.dense.iter().flatten().flatten()).chain(directions)
+    }
+
+    pub fn entries_mut(&mut self) -> impl Iterator<Item = &mut T> {
+        let directions = self.directions.iter_mut().flatten().flat_map(|direction| [&mut direction.time].into_iter().chain(&mut direction.slopes));
+        let rows = self.a.iter_mut().chain([&mut self.b]).chain(&mut self.b_hat).chain([&mut self.c]).chain(self.dense.iter_mut().flatten());
+        rows.flatten().chain(directions)
+    }
+}
+
+impl<T> std::ops::Index<Entry> for Butcher<T> {
+    type Output = T;
+    fn index(&self, entry: Entry) -> &T {
+        match entry {
+            Entry::A(i, j) => &self.a[i][j],
+            Entry::B(i) => &self.b[i],
+            Entry::BHat(i) => &self.b_hat.as_deref().unwrap_or_default()[i],
+            Entry::C(i) => &self.c[i],
+        }
+    }
+}
+
+impl<T> std::ops::IndexMut<Entry> for Butcher<T> {
+    fn index_mut(&mut self, entry: Entry) -> &mut T {
+        match entry {
+            Entry::A(i, j) => &mut self.a[i][j],
+            Entry::B(i) => &mut self.b[i],
+            Entry::BHat(i) => &mut self.b_hat.as_deref_mut().unwrap_or_default()[i],
+            Entry::C(i) => &mut self.c[i],
+        }
+    }
+}
+
+impl<T: Clone> Butcher<T> {
+    /// The method whose stage i is this one's stage `order[i]`.
+    pub fn renumbered(&self, order: &[usize]) -> Butcher<T> {
+        let pick = |row: &[T]| -> Vec<T> { order.iter().map(|&j| row[j].clone()).collect() };
+        let direction = |i: usize| self.direction(i).map(|direction| Direction { time: direction.time.clone(), slopes: pick(&direction.slopes) });
+        Butcher {
+            a: order.iter().map(|&i| pick(&self.a[i])).collect(),
+            b: pick(&self.b),
+            c: pick(&self.c),
+            b_hat: self.b_hat.as_deref().map(pick),
+            dense: self.dense.as_ref().map(|rows| order.iter().map(|&i| rows[i].clone()).collect()),
+            directions: if self.is_linearly_implicit() { order.iter().map(|&i| direction(i)).collect() } else { Vec::new() },
+        }
+    }
+}
+
+impl<T: Scalar> Butcher<T> {
+    /// 1 for each stage that is a value of f, and 0 for each derivative.
+    pub fn ones(&self) -> Vec<T> {
+        (0..self.stages()).map(|i| if self.direction(i).is_none() { self.b[0].one_like() } else { self.b[0].zero_like() }).collect()
+    }
+
+    pub fn row_sums(&self) -> Vec<T> {
+        linear::apply(&self.a, &self.ones())
+    }
+
+    /// For each stage, how its treatment of t differs from that of a component of y with slope 1.
+    pub fn node_defects(&self) -> Vec<T> {
+        let ones = self.ones();
+        let directions = self.directions.iter().flatten().map(|direction| direction.time.minus(&T::dot(&direction.slopes, &ones)));
+        linear::difference(&self.c, &self.row_sums()).into_iter().chain(directions).collect()
+    }
+
+    /// Whether stage i needs the slope of stage j.
+    pub fn uses(&self, i: usize, j: usize) -> bool {
+        !self.a[i][j].vanishes() || self.direction(i).is_some_and(|direction| !direction.slopes[j].vanishes())
+    }
+
+    /// The stages that some weights depend on, directly or not.
+    pub fn needed_by<'a>(&'a self, rows: impl IntoIterator<Item = &'a Vec<T>>) -> Vec<bool> {
+        let mut needed = vec![false; self.stages()];
+        let mut pending: Vec<usize> = rows.into_iter().flat_map(|row| (0..row.len()).filter(|&i| !row[i].vanishes())).collect();
+        while let Some(i) = pending.pop() {
+            if !std::mem::replace(&mut needed[i], true) {
+                pending.extend((0..self.stages()).filter(|&j| !needed[j] && self.uses(i, j)));
+            }
+        }
+        needed
+    }
+
+    /// The shortest runs of stages that can be solved for one after another.
+    pub fn blocks(&self) -> Vec<Range<usize>> {
+        let (mut blocks, mut start, mut end) = (Vec::new(), 0, 0);
+        for i in 0..self.stages() {
+            end = end.max((i..self.stages()).rfind(|&j| self.uses(i, j)).unwrap_or(i) + 1);
+            if end == i + 1 {
+                blocks.push(std::mem::replace(&mut start, end)..end);
+            }
+        }
+        blocks
+    }
+
+    pub fn is_explicit(&self) -> bool {
+        (0..self.stages()).all(|i| (i..self.stages()).all(|j| !self.uses(i, j)))
+    }
+
+    /// Whether the last stage's value is y_next.
+    pub fn is_stiffly_accurate(&self) -> bool {
+        let last = self.stages() - 1;
+        let at_end = self.c[last].minus(&self.c[last].one_like()).may_vanish();
+        at_end && self.direction(last).is_none() && linear::difference(&self.a[last], &self.b).iter().all(T::may_vanish)
+    }
+
+    /// Whether the last slope of a step is the first of the next.
+    pub fn is_first_same_as_last(&self) -> bool {
+        let starts_at_y = self.direction(0).is_none() && self.c[0].may_vanish() && self.a[0].iter().all(T::may_vanish);
+        starts_at_y && self.is_stiffly_accurate()
+    }
+}
+
+impl Tableau {
+    /// A linearly implicit method in the variables that avoid cancellation when h J is large (Hairer
+    /// and Wanner, *Solving Ordinary Differential Equations II*, section IV.7).
+    ///
+    /// A derivative stage with γ = slopesᵢ ≠ 0 then stands for the Uᵢ with
+    /// (I − hγJ) Uᵢ = Σ_{j<i} slopesⱼ Uⱼ + h·time·f_t. Other stages keep their meaning.
+    pub fn for_stepping(&self) -> Tableau {
+        let mut result = self.clone();
+        if !self.is_linearly_implicit() {
+            return result;
+        }
+        let slopes = self.slopes_from_stepping();
+        let convert = |row: &Vec<Exact>| linear::product(std::slice::from_ref(row), &slopes).remove(0);
+        result.a.iter_mut().chain([&mut result.b]).chain(&mut result.b_hat).for_each(|row| *row = convert(row));
+        result.dense = self.dense.as_ref().map(|dense| linear::product(&linear::transpose(&slopes), dense));
+        for (i, direction) in result.directions.iter_mut().enumerate().filter_map(|(i, direction)| Some((i, direction.as_mut()?))) {
+            let gamma = std::mem::take(&mut direction.slopes[i]);
+            direction.slopes = convert(&direction.slopes);
+            if !gamma.is_zero() {
+                direction.time = &direction.time * &gamma;
+            }
+            direction.slopes[i] = gamma;
+        }
+        result
+    }
+
+    /// The matrix L with K = L U, for the variables U of [`Tableau::for_stepping`].
+    pub fn slopes_from_stepping(&self) -> Vec<Vec<Exact>> {
+        let mut rows = linear::identity(self.stages());
+        for i in 0..self.stages() {
+            if let Some((direction, inverse)) = self.direction(i).and_then(|direction| Some((direction, direction.slopes[i].inverse()?))) {
+                let earlier = |k: usize| (0..i).map(|j| &direction.slopes[j] * &rows[j][k]).sum::<Exact>();
+                rows[i] = (0..self.stages()).map(|k| (&rows[i][k] - earlier(k)) * &inverse).collect();
+            }
+        }
+        rows
+    }
+}

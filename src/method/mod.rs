@@ -1,0 +1,230 @@
+//! What a method is (Runge–Kutta, linearly implicit or exponential), built from equations or a tableau.
+
+mod butcher;
+mod equations;
+mod exponential;
+mod generic;
+mod linear_form;
+mod nodal;
+mod operator;
+mod typed;
+
+pub use butcher::{Butcher, Direction, Entry, Tableau};
+pub use equations::from_equations;
+pub use exponential::Exponential;
+pub use generic::Structure;
+pub use nodal::{Family, Nodal, collocation};
+pub use operator::{Basis, Operator, Operators};
+
+use crate::algebra::{Ball, Bindings, Exact};
+use crate::error::{Error, Result};
+use crate::syntax::script::About;
+use crate::syntax::{Comparison, Expr};
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+
+#[derive(Clone, Debug)]
+pub enum Scheme {
+    /// Runge–Kutta or linearly implicit.
+    Tableau(Tableau),
+    /// Gauss, Radau or Lobatto.
+    Nodal(Nodal),
+    Exponential(Exponential),
+}
+
+/// A stage under the name that the user gave it.
+#[derive(Clone, Debug)]
+pub struct NamedStage {
+    pub name: String,
+    /// It is y·`of_y` + h^`power` Σ weightsⱼ Kⱼ, with Kⱼ the slopes. An exponential stage has no such weights.
+    pub of_y: Exact,
+    pub power: i32,
+    pub weights: Option<Vec<Exact>>,
+    /// The slope whose argument it is, for a stage value.
+    pub argument_of: Option<usize>,
+}
+
+/// What a family asks of its parameters: `value` compares so with zero.
+#[derive(Clone, Debug)]
+pub struct Restriction {
+    pub value: Exact,
+    pub comparison: Comparison,
+}
+
+#[derive(Clone, Debug)]
+pub struct Method {
+    pub name: String,
+    pub about: About,
+    pub scheme: Scheme,
+    /// The entries as written, where their digits matter: they may be roundings.
+    pub typed: Option<Butcher<Expr>>,
+    pub stages: Vec<NamedStage>,
+    /// Symbols still to be solved for, and symbols to be left free.
+    pub unknowns: Vec<String>,
+    pub parameters: Vec<String>,
+    /// The names that were declared or defined, with what they stand for now.
+    pub values: Vec<(String, Operator)>,
+    pub restrictions: Vec<Restriction>,
+    /// Whether the nodes are to be the row sums, though both are still unknowns.
+    pub row_sums: bool,
+    /// Whether kutta computed the coefficients, rather than read them.
+    pub derived: bool,
+    pub notes: Vec<String>,
+}
+
+impl Method {
+    pub fn new(name: impl Into<String>, scheme: Scheme) -> Method {
+        Method {
+            name: name.into(),
+            about: About::default(),
+            scheme,
+            typed: None,
+            stages: Vec::new(),
+            unknowns: Vec::new(),
+            parameters: Vec::new(),
+            values: Vec::new(),
+            restrictions: Vec::new(),
+            row_sums: false,
+            derived: false,
+            notes: Vec::new(),
+        }
+    }
+
+    /// The number of evaluations of f or g in a step.
+    pub fn stage_count(&self) -> usize {
+        match &self.scheme {
+            Scheme::Tableau(tableau) => (0..tableau.stages()).filter(|&i| tableau.direction(i).is_none()).count(),
+            Scheme::Nodal(nodal) => nodal.stages(),
+            Scheme::Exponential(exponential) => exponential.b.len(),
+        }
+    }
+
+    pub fn kind(&self) -> &'static str {
+        match &self.scheme {
+            Scheme::Tableau(tableau) if tableau.is_linearly_implicit() => "linearly implicit",
+            Scheme::Tableau(tableau) => Structure::of(tableau).name(),
+            Scheme::Nodal(_) => Structure::Implicit.name(),
+            Scheme::Exponential(_) => "exponential",
+        }
+    }
+
+    /// The exact tableau, which a large Gauss, Radau or Lobatto method and an exponential one lack.
+    pub fn tableau(&self) -> Option<Cow<'_, Tableau>> {
+        match &self.scheme {
+            Scheme::Tableau(tableau) => Some(Cow::Borrowed(tableau)),
+            Scheme::Nodal(nodal) => nodal.exact().map(Cow::Owned),
+            Scheme::Exponential(_) => None,
+        }
+    }
+
+    /// The same method with a tableau: the exact one, or else one rounded to `digits` digits.
+    pub fn tabulated(&self, digits: usize) -> Cow<'_, Method> {
+        let Scheme::Nodal(nodal) = &self.scheme else { return Cow::Borrowed(self) };
+        let mut method = self.clone();
+        method.scheme = Scheme::Tableau(nodal.exact().unwrap_or_else(|| {
+            let typed = nodal.decimals(digits);
+            let rounded = typed.map(|entry| entry.as_literal().map_or_else(Exact::zero, |(value, _)| value.into()));
+            method.typed = Some(typed);
+            rounded
+        }));
+        Cow::Owned(method)
+    }
+
+    /// The symbols left in the coefficients.
+    pub fn free(&self) -> Vec<String> {
+        match &self.scheme {
+            Scheme::Tableau(tableau) => Exact::variables_of(tableau.entries()),
+            Scheme::Nodal(_) => Vec::new(),
+            Scheme::Exponential(exponential) => exponential.free(),
+        }
+    }
+
+    /// Fails unless every coefficient is a number.
+    pub fn require_numbers(&self) -> Result<()> {
+        match &self.free()[..] {
+            [] => Ok(()),
+            free => Err(Error::input(format!("`{}` still has no value for {}", self.name, free.join(", ")))
+                .with_help(format!("solve for it, or give it one: `where {0} = …` in a script, `--set {0}=…` on the command line", free[0]))),
+        }
+    }
+
+    /// The coefficients that a stepper uses, in the form of [`Tableau::for_stepping`].
+    pub fn stepping_balls(&self, precision: u32) -> Result<Butcher<Ball>> {
+        self.require_numbers()?;
+        match &self.scheme {
+            Scheme::Tableau(tableau) => Ok(tableau.for_stepping().map(|entry| entry.to_ball(precision).unwrap_or_else(|| Ball::zero(precision)))),
+            Scheme::Nodal(nodal) => Ok(nodal.balls(precision)),
+            Scheme::Exponential(_) => Err(Error::input(format!("`{}` is exponential, so its coefficients are not numbers", self.name))),
+        }
+    }
+
+    /// Everything that has a name in claims and constraints: the entries of the tableau in each of
+    /// their spellings, and over them the method's own names.
+    pub fn named_values(&self) -> BTreeMap<String, Operator> {
+        let entries: Vec<(Entry, Operator)> = match (&self.scheme, self.tableau()) {
+            (Scheme::Exponential(exponential), _) => exponential.butcher().labelled().map(|(entry, value)| (entry, value.clone())).collect(),
+            (_, Some(tableau)) => tableau.labelled().map(|(entry, value)| (entry, value.clone().into())).collect(),
+            (_, None) => Vec::new(),
+        };
+        let spelt = entries.into_iter().flat_map(|(entry, value)| entry.spellings().into_iter().map(move |name| (name, value.clone())));
+        let free = self.free().into_iter().map(|name| (name.clone(), Exact::symbol(&name).into()));
+        spelt.chain(free).chain(self.values.iter().cloned()).collect()
+    }
+
+    /// Those of the named values that are not functions of hA.
+    pub fn named_scalars(&self) -> Bindings {
+        self.named_values().into_iter().filter_map(|(name, value)| Some((name, value.as_scalar()?))).collect()
+    }
+
+    /// The method with values put in for symbols and for unknown functions of hA, unless that
+    /// divides by zero or breaks a restriction.
+    pub fn substitute(&self, scalars: &Bindings, operators: &BTreeMap<String, Operator>) -> Option<Method> {
+        let operator = |value: &Operator| value.replace(operators).substitute(scalars);
+        let mut method = self.clone();
+        match &mut method.scheme {
+            Scheme::Tableau(tableau) => *tableau = tableau.try_map(|entry| entry.substitute(scalars).ok_or(())).ok()?,
+            Scheme::Nodal(_) => {}
+            Scheme::Exponential(exponential) => *exponential = exponential.try_map(&operator)?,
+        }
+        for stage in &mut method.stages {
+            for value in stage.weights.iter_mut().flatten().chain([&mut stage.of_y]) {
+                *value = value.substitute(scalars)?;
+            }
+        }
+        for (_, value) in &mut method.values {
+            *value = operator(value)?;
+        }
+        method.restrictions.clear();
+        for restriction in &self.restrictions {
+            method.restrict(restriction.value.substitute(scalars)?, restriction.comparison)?;
+        }
+        let free = method.free();
+        method.unknowns.retain(|name| free.contains(name));
+        method.parameters.retain(|name| free.contains(name));
+        Some(method)
+    }
+
+    /// Adds a restriction, or returns `None` if it is plainly false.
+    pub fn restrict(&mut self, value: Exact, comparison: Comparison) -> Option<()> {
+        if let Some(sign) = value.sign() {
+            return comparison.holds(sign).then_some(());
+        }
+        let parts = if comparison == Comparison::Unequal { value.factors() } else { vec![value] };
+        for value in parts {
+            if !self.restrictions.iter().any(|known| known.comparison == comparison && known.value == value) {
+                self.restrictions.push(Restriction { value, comparison });
+            }
+        }
+        Some(())
+    }
+
+    /// The stages by name: as typed, or else the slopes k1, k2, ….
+    pub fn named_stages(&self) -> Vec<NamedStage> {
+        if !self.stages.is_empty() {
+            return self.stages.clone();
+        }
+        let s = if let Scheme::Tableau(tableau) = &self.scheme { tableau.stages() } else { self.stage_count() };
+        let slopes = crate::algebra::linear::identity(s).into_iter().enumerate();
+        slopes.map(|(i, unit)| NamedStage { name: format!("k{}", i + 1), of_y: Exact::zero(), power: 0, weights: Some(unit), argument_of: None }).collect()
+    }
+}

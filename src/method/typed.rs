@@ -1,0 +1,80 @@
+//! A method from a tableau as it was typed.
+
+use super::{Butcher, Direction, Exponential, Method, Operator, Operators, Scheme};
+use crate::algebra::{Exact, Function};
+use crate::error::{Error, Result, bad};
+use crate::syntax::tableau::TableauText;
+use crate::syntax::{Domain, Exacts, Expr, Kind};
+
+fn is_function_of_ha(name: &str) -> bool {
+    matches!(name, "A" | "hA") || Function::phi_index(name).is_some()
+}
+
+impl Method {
+    /// Names that are no constants become parameters. `constants` are the `let`s of a script.
+    pub fn from_text(name: &str, text: TableauText, constants: &[(String, Expr)]) -> Result<Method> {
+        let s = text.b.len();
+        let direction = |row: Option<Vec<Expr>>| {
+            row.map(|mut row| match row.len() == s + 1 {
+                true => Ok(Direction { time: row.remove(0), slopes: row }),
+                false => Err(Error::input(format!("a direction has {} entries: one for t, and one for each stage", s + 1))),
+            })
+            .transpose()
+        };
+        let directions: Vec<_> = text.directions.into_iter().map(direction).collect::<Result<_>>()?;
+        let ragged = |dense: &Vec<Vec<Expr>>| dense.len() != s || dense.iter().any(|row| row.is_empty() || row.len() != dense[0].len());
+        if !directions.is_empty() && directions.len() != s || text.dense.as_ref().is_some_and(ragged) {
+            return Err(Error::input("`dense` and `directions` need one row for each stage, all of one length"));
+        }
+        let counts = |j: usize| directions.get(j).is_none_or(Option::is_none);
+        let row_sum = |row: &Vec<Expr>| Expr::sum(row.iter().enumerate().filter(|&(j, _)| counts(j)).map(|(_, entry)| entry.clone()));
+        let stated: Vec<bool> = text.c.iter().map(Option::is_some).collect();
+        let c = text.c.into_iter().zip(&text.a).map(|(node, row)| node.unwrap_or_else(|| row_sum(row))).collect();
+        let typed = Butcher { a: text.a, b: text.b, c, b_hat: text.b_hat, dense: text.dense, directions };
+        let mut typed = typed.try_map(|entry| entry.inline(constants))?;
+
+        let exponential = typed.entries().flat_map(Expr::names).any(is_function_of_ha) || text.propagators.is_some();
+        let reserved = |name: &str| ["pi", "e"].contains(&name) || exponential && (is_function_of_ha(name) || ["h", "z", "Z", "I"].contains(&name));
+        let mut names: Vec<&Expr> = Vec::new();
+        typed.entries().for_each(|entry| free_names(entry, &mut names));
+        names.retain(|name| name.as_name().is_some_and(|name| !reserved(name)));
+        if let Some(word) = names.iter().find(|name| name.as_name().is_some_and(|name| ["nan", "inf", "infinity", "null", "none", "na"].contains(&name.to_lowercase().as_str()))) {
+            return Err(bad!(word.span, "`{word}` is not a number"));
+        }
+        let names: Vec<String> = names.iter().map(ToString::to_string).collect();
+        let symbols = names.iter().cloned().zip(Exact::symbols(&names));
+
+        let scheme = if exponential {
+            let scope = symbols.map(|(name, symbol)| (name, Operator::from(symbol))).collect();
+            let evaluate = |entry: &Expr| Operators(&scope).evaluate(entry);
+            let propagators = text.propagators.map(|list| list.iter().map(evaluate).collect()).transpose()?;
+            Scheme::Exponential(Exponential::new(typed.try_map(evaluate)?, propagators)?)
+        } else {
+            let scope = symbols.collect();
+            let mut tableau = typed.try_map(|entry| Exacts(&scope).evaluate(entry))?;
+            Exact::unify(tableau.entries_mut())?;
+            super::equations::require_linear_solves(&tableau)?;
+            Scheme::Tableau(tableau)
+        };
+        // A node that was left out has no digits of its own.
+        typed.c.iter_mut().zip(stated).filter(|(_, stated)| !stated).for_each(|(node, _)| *node = Expr::name(Method::ROW_SUM));
+        let method = Method::new(text.name.unwrap_or_else(|| name.into()), scheme);
+        Ok(Method { parameters: method.free(), typed: Some(typed).filter(|_| !exponential), notes: text.notes, ..method })
+    }
+
+    /// Stands in [`Method::typed`] for a node that was not stated.
+    pub const ROW_SUM: &str = "row sum";
+
+    pub fn states_node(&self, stage: usize) -> bool {
+        self.typed.as_ref().is_none_or(|typed| typed.c[stage].as_name() != Some(Method::ROW_SUM))
+    }
+}
+
+/// The names in a formula, less the variable of a `root(…)`.
+fn free_names<'a>(expr: &'a Expr, names: &mut Vec<&'a Expr>) {
+    match &expr.kind {
+        Kind::Name(_) => names.push(expr),
+        Kind::Call(function, _) if function == "root" => {}
+        _ => expr.children().into_iter().for_each(|part| free_names(part, names)),
+    }
+}

@@ -1,0 +1,125 @@
+//! The one model that every report is built in.
+
+use super::plot::Figure;
+use crate::method::Butcher;
+use crate::syntax::Expr;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Tone {
+    Good,
+    Caution,
+    Bad,
+}
+
+#[derive(Clone, Debug)]
+pub enum Inline {
+    Text(String),
+    /// A name, or something that the user typed.
+    Code(String),
+    Math(Expr),
+    Relation(Expr, &'static str, Expr),
+    Status(Tone, String),
+    /// A number with the digit at this offset marked.
+    Marked(String, usize),
+}
+
+pub type Line = Vec<Inline>;
+
+#[derive(Clone)]
+pub struct Equation {
+    pub left: Expr,
+    pub sign: &'static str,
+    pub right: Expr,
+}
+
+pub enum Block {
+    /// Level 1 is the highest.
+    Heading(usize, String),
+    Paragraph(Line),
+    Equations(Vec<Equation>),
+    /// With no headings, a list of labels and values.
+    Table(Vec<String>, Vec<Vec<Line>>),
+    Tableau(Butcher<Expr>),
+    Code(String),
+    /// A picture, and the file that it is saved as.
+    Figure(Figure, String),
+}
+
+#[derive(Default)]
+pub struct Document {
+    pub blocks: Vec<Block>,
+}
+
+impl From<&str> for Inline {
+    fn from(text: &str) -> Inline {
+        Inline::Text(text.into())
+    }
+}
+
+impl From<String> for Inline {
+    fn from(text: String) -> Inline {
+        Inline::Text(text)
+    }
+}
+
+impl From<Expr> for Inline {
+    fn from(formula: Expr) -> Inline {
+        Inline::Math(formula)
+    }
+}
+
+/// A line from anything that is inline.
+macro_rules! parts {
+    ($($part:expr),* $(,)?) => { vec![$($crate::report::document::Inline::from($part)),*] };
+}
+pub(super) use parts;
+
+pub fn code(text: impl ToString) -> Inline {
+    Inline::Code(text.to_string())
+}
+
+pub fn equation(left: Expr, right: Expr) -> Equation {
+    Equation { left, sign: "=", right }
+}
+
+/// Items with commas between them.
+pub fn listed(items: impl IntoIterator<Item = Inline>) -> Line {
+    items.into_iter().flat_map(|item| [", ".into(), item]).skip(1).collect()
+}
+
+/// `1 stage`, `2 stages`.
+pub fn counted(count: usize, noun: &str) -> String {
+    match (count, noun) {
+        (1, _) => format!("1 {noun}"),
+        (_, "erratum") => format!("{count} errata"),
+        _ => format!("{count} {noun}s"),
+    }
+}
+
+impl Document {
+    pub fn heading(&mut self, level: usize, text: impl Into<String>) {
+        self.blocks.push(Block::Heading(level, text.into()));
+    }
+
+    pub fn paragraph(&mut self, line: Line) {
+        self.blocks.push(Block::Paragraph(line));
+    }
+
+    pub fn text(&mut self, text: impl Into<String>) {
+        self.paragraph(vec![Inline::Text(text.into())]);
+    }
+
+    pub fn equations(&mut self, equations: impl IntoIterator<Item = Equation>) {
+        let equations: Vec<Equation> = equations.into_iter().collect();
+        self.blocks.extend((!equations.is_empty()).then_some(Block::Equations(equations)));
+    }
+
+    pub fn table(&mut self, headings: &[&str], rows: impl IntoIterator<Item = Vec<Line>>) {
+        let rows: Vec<Vec<Line>> = rows.into_iter().collect();
+        self.blocks.extend((!rows.is_empty()).then(|| Block::Table(headings.iter().map(ToString::to_string).collect(), rows)));
+    }
+
+    pub fn title(&self) -> &str {
+        self.blocks.iter().find_map(|block| if let Block::Heading(_, text) = block { Some(text.as_str()) } else { None }).unwrap_or("kutta")
+    }
+}

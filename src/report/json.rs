@@ -1,0 +1,231 @@
+//! Results as JSON. Counts and orders are integers, and every other number is a string.
+
+use super::methods::{Listed, Written, origin, written};
+use super::numbers;
+use crate::analyze::{Analysis, Failure, Number, Suspect, rounding};
+use crate::derive::Derivation;
+use crate::error::Result;
+use crate::expand::Condition;
+use crate::method::{Butcher, Family, Method, Scheme};
+use crate::script::catalogue::Item;
+use crate::script::{ConvergenceStudy, Integration, Judgement, Outcome};
+use crate::syntax::{Comparison, Expr, formula};
+use serde_json::{Map, Value, json};
+
+/// The object with `"version": 1` first, and each list of plain values on one line.
+pub fn text(object: Value) -> String {
+    fn write(value: &Value, depth: usize, out: &mut String) {
+        let members: Vec<(Option<&String>, &Value)> = match value {
+            Value::Object(map) => map.iter().map(|(key, value)| (Some(key), value)).collect(),
+            Value::Array(items) => items.iter().map(|value| (None, value)).collect(),
+            _ => return *out += &value.to_string(),
+        };
+        let is_flat = |value: &Value| value.as_array().map_or(!value.is_object(), |items| items.iter().all(|item| !item.is_array() && !item.is_object()));
+        let inline = if value.is_array() { is_flat(value) } else { depth > 1 && members.iter().all(|(_, value)| is_flat(value)) };
+        let gap = |depth: usize| if inline { String::new() } else { format!("\n{}", "  ".repeat(depth)) };
+        out.push(if value.is_array() { '[' } else { '{' });
+        for (i, (key, member)) in members.iter().enumerate() {
+            *out += &format!("{}{}", if i == 0 { "" } else if inline { ", " } else { "," }, gap(depth + 1));
+            out.extend(key.map(|key| format!("{}: ", Value::from(key.as_str()))));
+            write(member, depth + 1, out);
+        }
+        *out += &gap(depth);
+        out.push(if value.is_array() { ']' } else { '}' });
+    }
+    let mut out = String::new();
+    write(&merged(json!({"version": 1}), object), 0, &mut out);
+    out + "\n"
+}
+
+fn merged(mut first: Value, second: Value) -> Value {
+    if let (Some(first), Value::Object(second)) = (first.as_object_mut(), second) {
+        first.extend(second);
+    }
+    first
+}
+
+fn strings<'a>(row: impl IntoIterator<Item = &'a Expr>) -> Value {
+    row.into_iter().map(Expr::to_string).collect()
+}
+
+fn butcher(tableau: &Butcher<Expr>) -> Value {
+    let matrix = |rows: &[Vec<Expr>]| rows.iter().map(strings).collect::<Value>();
+    let directions = tableau.directions.iter().map(|direction| direction.as_ref().map_or(Value::Null, |direction| strings([&direction.time].into_iter().chain(&direction.slopes))));
+    let parts = [
+        ("A", Some(matrix(&tableau.a))),
+        ("b", Some(strings(&tableau.b))),
+        ("c", Some(strings(&tableau.c))),
+        ("b_hat", tableau.b_hat.as_ref().map(strings)),
+        ("dense", tableau.dense.as_deref().map(matrix)),
+        ("directions", tableau.is_linearly_implicit().then(|| directions.collect())),
+    ];
+    parts.into_iter().filter_map(|(key, value)| Some((key.to_string(), value?))).collect::<Map<_, _>>().into()
+}
+
+fn coefficients(method: &Method, digits: Option<usize>) -> Value {
+    let Written { tableau, propagators, decimals } = written(method, digits);
+    let extras = [("propagators", propagators.as_ref().map(strings)), ("decimals", decimals.as_ref().map(butcher))];
+    merged(butcher(&tableau), extras.into_iter().filter_map(|(key, value)| Some((key.to_string(), value?))).collect::<Map<_, _>>().into())
+}
+
+fn family(method: &Method) -> Value {
+    let with = |test: fn(Comparison) -> bool| method.restrictions.iter().filter(move |restriction| test(restriction.comparison));
+    let values = |test| with(test).map(|restriction| formula::expanded(&restriction.value).to_string()).collect::<Value>();
+    let inequalities = with(|comparison| !matches!(comparison, Comparison::Equal | Comparison::Unequal)).map(|own| format!("{} {} 0", formula::expanded(&own.value), own.comparison.symbol()));
+    json!({
+        "free": method.free(),
+        "nonzero": values(|comparison| comparison == Comparison::Unequal),
+        "relations": values(|comparison| comparison == Comparison::Equal),
+        "inequalities": inequalities.collect::<Value>(),
+    })
+}
+
+/// A tableau file.
+pub fn method(method: &Method, digits: Option<usize>) -> Value {
+    let tableau = merged(json!({"name": method.name, "kind": method.kind()}), coefficients(method, digits));
+    if method.free().is_empty() { tableau } else { merged(tableau, family(method)) }
+}
+
+pub fn derivation(derivation: &Derivation, digits: Option<usize>) -> Value {
+    let solutions: Value = derivation.methods.iter().map(|method| merged(coefficients(method, digits), family(method))).collect();
+    json!({"solutions": solutions, "complete": derivation.complete, "complex": derivation.complex, "remarks": derivation.remarks})
+}
+
+fn condition(condition: &Condition) -> Value {
+    let equation = json!({"order": condition.order, "equation": format!("{} = {}", condition.left, condition.right)});
+    match (&condition.tree, &condition.term) {
+        (Some((tree, density, symmetry)), _) => merged(equation, json!({"tree": tree, "density": density, "symmetry": symmetry})),
+        (None, Some(term)) => merged(equation, json!({"term": term.to_string()})),
+        (None, None) => merged(equation, json!({"tree": null, "density": null, "symmetry": null})),
+    }
+}
+
+pub fn conditions(conditions: &[Condition]) -> Value {
+    json!({"conditions": conditions.iter().map(condition).collect::<Value>()})
+}
+
+pub fn list(methods: &[Listed], problems: &[&Item]) -> Value {
+    let method = |Listed { item, method, orders }: &Listed| {
+        let about = &item.about;
+        json!({"name": item.name, "title": about.title, "aliases": about.aliases, "stages": method.stage_count(), "order": orders[0], "embedded_order": orders.get(1), "kind": method.kind(), "origin": origin(method), "citation": about.citation})
+    };
+    json!({
+        "methods": methods.iter().map(method).collect::<Value>(),
+        "families": Family::ALL.iter().map(|(_, name, title, order)| json!({"name": format!("{name}:S"), "title": title, "order": order})).collect::<Value>(),
+        "problems": problems.iter().map(|item| json!({"name": item.name, "title": item.about.title})).collect::<Value>(),
+    })
+}
+
+pub fn check(analysis: &Analysis, suspects: &[Suspect]) -> Result<Value> {
+    let (orders, own, stability, digits) = (analysis.orders()?, analysis.properties()?, analysis.stability()?, analysis.options.digits);
+    let number = |number: Option<Number>| number.map(|number| number.text(digits));
+    let ((a_stable, l_stable), (real, imaginary)) = (analysis.a_and_l_stable()?, analysis.intervals()?);
+    let failures = |failures: &[Failure]| -> Value { failures.iter().map(|failure| merged(condition(&failure.condition), json!({"residual": failure.residual.text(digits), "coefficient": failure.coefficient.text(digits)}))).collect() };
+    let repairs = suspects.iter().enumerate().flat_map(|(i, suspect)| {
+        suspect.repairs.iter().map(move |repair| {
+            let slip = repair.slip.map(|slip| slip.name());
+            json!({"entry": repair.entry.to_string(), "given": repair.given.to_string(), "repair": repair.value.to_string(), "slip": slip, "candidate": i + 1, "order": suspect.orders[0], "embedded_order": suspect.orders.get(1)})
+        })
+    });
+    let warning = orders.digits.filter(|&digits| digits < rounding::F64_DIGITS).map(|digits| format!("the conditions hold to {digits} digits only, which is too few for f64"));
+    let common = json!({
+        "name": analysis.method.name,
+        "kind": analysis.method.kind(),
+        "stages": analysis.method.stage_count(),
+        "order": orders.main.order,
+        "embedded_order": orders.embedded.as_ref().map(|embedded| embedded.order),
+        "autonomous_order": orders.autonomous.as_ref().map_or(orders.main.order, |(order, _)| *order),
+        "exact": orders.digits.is_none(),
+        "digits": orders.digits,
+        "residual": super::check::residual(orders.residual()),
+        "conditions": orders.main.conditions,
+        "stage_order": own.map(|own| own.stage_order()),
+        "assumptions": own.map(|own| json!({"B": own.assumptions.0, "C": own.assumptions.1, "D": own.assumptions.2})),
+        "error_norm": number(orders.main.norm.clone()),
+        "stability_function": analysis.stability_formula()?.map(|function| function.to_string()),
+        "r_infinity": number(stability.map(|stability| stability.at_infinity())),
+        "a_stable": a_stable,
+        "l_stable": l_stable,
+        "stability_angle": number(stability.and_then(|stability| stability.angle())),
+        "algebraically_stable": own.and_then(|own| own.algebraically_stable),
+        "symplectic": own.map(|own| own.symplectic),
+        "symmetric": own.map(|own| own.symmetric),
+        "stiffly_accurate": own.map(|own| own.stiffly_accurate),
+        "first_same_as_last": own.map(|own| own.first_same_as_last),
+        "reducible": own.map(|own| own.is_reducible()),
+        "ssp_coefficient": number(analysis.ssp_coefficient()?),
+        "real_interval": number(real),
+        "imaginary_interval": number(imaginary),
+        "dispersion_order": stability.and_then(|stability| Some(stability.dispersion.as_ref()?.0)),
+        "dissipation_order": stability.and_then(|stability| stability.dissipation_order()),
+    });
+    let lists = json!({
+        "suspects": repairs.collect::<Value>(),
+        "warnings": warning.iter().chain(&analysis.method.notes).cloned().collect::<Value>(),
+        "failing": failures(&orders.main.failures),
+        "principal_error": failures(&orders.main.principal),
+        "tableau": coefficients(&analysis.method, None),
+    });
+    let stiff = match (analysis.stiff_order()?, &analysis.method.scheme) {
+        (Some(stiff), Scheme::Exponential(exponential)) => json!({
+            "stiff_order": {"strong": stiff.strong, "weak": stiff.weak},
+            "stiff_failure": merged(condition(&stiff.failure.0), json!({"residual": stiff.failure.1.to_string()})),
+            "exact_for_constant_g": stiff.exact_for_constant_g,
+            "underlying": butcher(&exponential.underlying().map(formula::factored)),
+        }),
+        _ => Value::Null,
+    };
+    Ok(merged(merged(common, stiff), lists))
+}
+
+fn claim(judgement: &Judgement) -> Value {
+    json!({
+        "claim": judgement.claim,
+        "verdict": judgement.verdict.name(),
+        "true": judgement.truth.value,
+        "erratum": judgement.erratum,
+        "passed": judgement.passes(),
+        "method": judgement.subject,
+        "step": judgement.step,
+        "from_printed": judgement.continued,
+    })
+}
+
+pub fn integration(run: &Integration, judgements: &[Judgement]) -> Value {
+    let values = |values: &[crate::algebra::Ball]| values.iter().map(|value| numbers::value(value, run.arithmetic)).collect::<Value>();
+    let point = |(i, (t, y)): (usize, &(_, Vec<_>))| {
+        let error = run.errors.get(i).map(|error| json!({"error": error.is_finite().then(|| numbers::error(error).unwrap_or_else(|| "0".into()))}));
+        merged(json!({"t": numbers::time(t, run.arithmetic), "y": values(y)}), error.unwrap_or_default())
+    };
+    let trace = numbers::trace(run).into_iter().map(|(step, quantity, own)| json!({"step": step, "quantity": quantity, "value": values(own)}));
+    let optional = [("trace", run.traced.then(|| trace.collect())), ("rejected", run.control.map(|_| run.trajectory.rejected.into())), ("failure", run.trajectory.failure.as_ref().map(|failure| failure.message().into()))];
+    let object = json!({"method": run.method.name, "variables": run.problem.variables, "points": run.trajectory.points.iter().enumerate().map(point).collect::<Value>(), "claims": judgements.iter().map(claim).collect::<Value>()});
+    merged(object, optional.into_iter().filter_map(|(key, value): (&str, Option<Value>)| Some((key.to_string(), value?))).collect::<Map<_, _>>().into())
+}
+
+pub fn convergence(study: &ConvergenceStudy, judgements: &[Judgement]) -> Value {
+    let method = |method: &crate::script::Studied| {
+        let level = |(i, level): (usize, &crate::step::Level)| {
+            let observed = |local: bool| method.convergence.observed(i, local).as_ref().and_then(numbers::order);
+            json!({
+                "steps": level.grid.count,
+                "h": numbers::step_size(&level.grid.step).to_string(),
+                "error": level.global.as_ref().ok().and_then(numbers::error),
+                "observed_order": observed(false),
+                "local_error": level.local.as_ref().ok().and_then(numbers::error),
+                "observed_local_order": observed(true),
+                "failure": level.global.as_ref().err().map(|failure| failure.message()),
+            })
+        };
+        let stiff = method.stiff_order.map(|(strong, weak)| json!({"strong": strong, "weak": weak}));
+        json!({"method": method.name, "order": method.order, "stiff_order": stiff, "levels": method.convergence.levels.iter().enumerate().map(level).collect::<Value>()})
+    };
+    json!({"methods": study.methods.iter().map(method).collect::<Value>(), "claims": judgements.iter().map(claim).collect::<Value>()})
+}
+
+/// `with_places` adds where each claim stands, which a file under `--out` must not depend on.
+pub fn run(outcomes: &[Outcome], with_places: bool) -> Value {
+    let script = |outcome: &Outcome| json!({"name": outcome.name, "title": outcome.title, "methods": outcome.methods.iter().map(|method| &method.name).collect::<Vec<_>>(), "error": outcome.error.as_ref().map(ToString::to_string)});
+    let placed = |judgement: &Judgement| merged(claim(judgement), if with_places { json!({"place": judgement.span.place()}) } else { Value::Null });
+    json!({"scripts": outcomes.iter().map(script).collect::<Value>(), "claims": outcomes.iter().flat_map(Outcome::judgements).map(placed).collect::<Value>()})
+}

@@ -1,0 +1,70 @@
+//! Regions of the complex plane: stability regions and order stars.
+
+use super::chart::{Axis, Chart, pen};
+use super::figure::{Figure, Point, Shape};
+use crate::script::Zeros;
+use contour::ContourBuilder;
+
+/// The samples along each side. The outermost fall outside the axes, so a region's edge there is not seen.
+const SAMPLES: usize = 320;
+const SIDE: f64 = 460.0;
+
+/// A square chart, with equal scales, around the points.
+fn plane(title: String, points: &[Point]) -> Chart {
+    let x = Axis::around("Re z", points.iter().map(|point| point.0), false);
+    let reach = points.iter().map(|point| point.1.abs()).fold((x.range.1 - x.range.0) / 2.0, f64::max) * 1.1;
+    let middle = (x.range.0 + x.range.1) / 2.0;
+    Chart::new(title, Axis { range: (middle - reach, middle + reach), ..x }, Axis { label: "Im z".into(), range: (-reach, reach), logarithmic: false }, (SIDE, SIDE))
+}
+
+/// The boundary of the set where `height` is positive, on a square with a corner and a side.
+fn boundary(height: impl Fn(f64, f64) -> f64, (left, bottom): Point, side: f64) -> Vec<Vec<Point>> {
+    let step = side / (SAMPLES - 6) as f64;
+    let at = |origin: f64, k: f64| origin + (k - 3.0) * step;
+    let samples: Vec<f64> = (0..SAMPLES * SAMPLES).map(|k| height(at(left, (k % SAMPLES) as f64 + 0.5), at(bottom, (k / SAMPLES) as f64 + 0.5)).clamp(-1e3, 1e3)).collect();
+    let lines = ContourBuilder::new(SAMPLES, SAMPLES, true).lines(&samples, &[0.0]).unwrap_or_default();
+    lines.iter().flat_map(|line| line.geometry()).map(|ring| ring.coords().map(|point| (at(left, point.x), at(bottom, point.y))).collect()).collect()
+}
+
+fn shade(chart: &mut Chart, height: impl Fn(f64, f64) -> f64, series: usize, opacity: f64) {
+    let rings = boundary(height, (chart.x.range.0, chart.y.range.0), chart.y.range.1 - chart.y.range.0);
+    chart.shapes.push(Shape::Area(rings.iter().map(|ring| ring.iter().map(|&point| chart.place(point)).collect()).collect(), pen(series).colour, opacity));
+    rings.iter().for_each(|ring| chart.line(ring, pen(series)));
+}
+
+fn radius(method: &Zeros) -> f64 {
+    method.zeros.iter().chain(&method.poles).map(|(x, y)| x.hypot(*y)).fold(1.0, f64::max)
+}
+
+/// Points that the picture of a stability region should hold: its whole boundary if that is closed and near.
+fn extent(method: &Zeros) -> Vec<Point> {
+    let reach = 3.0 * radius(method).min(30.0 + 3.0 * (method.zeros.len() as f64).powi(2));
+    let rings = boundary(|x, y| -method.log_modulus(x, y), (-reach, -reach), 2.0 * reach);
+    let closed: Vec<Vec<Point>> = rings.into_iter().filter(|ring| ring.iter().all(|(x, y)| x.abs().max(y.abs()) < reach)).collect();
+    let near = (1.3 * radius(method)).min(reach);
+    let is_bounded = method.zeros.len() > method.poles.len();
+    // Of a bounded region, far islands around stray zeros matter less than the part at the origin.
+    let kept = closed.into_iter().filter(|ring| !is_bounded || ring.iter().any(|(x, y)| x.hypot(*y) < reach / 40.0));
+    Some(kept.flatten().collect::<Vec<Point>>()).filter(|points| !points.is_empty()).unwrap_or_else(|| vec![(-near, near), (near, near)])
+}
+
+pub fn stability(methods: &[Zeros]) -> Figure {
+    let points: Vec<Point> = methods.iter().flat_map(extent).chain([(-1.0, 1.0), (1.0, 1.0)]).collect();
+    let mut chart = plane("Stability regions, shaded where |R(z)| ≤ 1".into(), &points);
+    for (i, method) in methods.iter().enumerate() {
+        shade(&mut chart, |x, y| -method.log_modulus(x, y), i, if methods.len() > 2 { 0.1 } else { 0.2 });
+        chart.legend.push((method.name.clone(), pen(i), true));
+    }
+    chart.finish()
+}
+
+pub fn order_star(method: &Zeros) -> Figure {
+    let reach = 1.25 * radius(method).min(10.0 + 3.0 * method.zeros.len() as f64);
+    let mut chart = plane(format!("Order star of {}, shaded where |R(z)| > |exp(z)|", method.name), &[(-reach, reach), (reach, reach)]);
+    shade(&mut chart, |x, y| method.log_modulus(x, y) - x, 0, 0.3);
+    for (name, points, series) in [("zeros of R", &method.zeros, 6), ("poles of R", &method.poles, 1)].into_iter().filter(|(_, points, _)| !points.is_empty()) {
+        chart.dots(points, pen(series).colour);
+        chart.legend.push((name.into(), pen(series), false));
+    }
+    chart.finish()
+}

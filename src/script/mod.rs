@@ -1,0 +1,67 @@
+//! Runs statements, judges claims, and holds the catalogue (the scripts in `derivations/`).
+
+pub mod catalogue;
+mod compare;
+mod convergence;
+mod integration;
+mod picture;
+mod quantities;
+mod resolve;
+mod series;
+mod session;
+#[cfg(test)]
+mod tests;
+mod verdict;
+
+pub use convergence::{ConvergenceStudy, Studied, study_convergence};
+pub use integration::{Integration, integrate, prepare};
+pub use picture::{Curve, PictureData, Zeros};
+pub use resolve::Resolver;
+pub use session::run;
+pub use verdict::Judgement;
+
+use crate::analyze::Analysis;
+use crate::derive::Derivation;
+use crate::error::Error;
+use crate::expand::stiff::PhiExpansion;
+use crate::expand::taylor::Expansion;
+use crate::method::Method;
+use crate::syntax::Relation;
+use std::sync::Arc;
+
+/// What a statement came to.
+pub enum Event {
+    Note(String),
+    /// A method's name, and its equations if it was typed so.
+    Defined(String, Vec<Relation>),
+    Taylor(String, Expansion),
+    Phi(String, PhiExpansion),
+    /// What was asked, and the answer.
+    Solved(String, Derivation),
+    Shown(Method),
+    Checked(Arc<Analysis>),
+    Highlighted(Method),
+    Claim(Judgement),
+    Integrated(Box<Integration>),
+    Converged(ConvergenceStudy),
+    /// A path under `--out`, and what goes there.
+    Emitted(String, String),
+    Plotted(String, PictureData),
+}
+
+/// A script's run, as far as it went.
+pub struct Outcome {
+    /// The file's name without its folder and ending.
+    pub name: String,
+    pub title: Option<String>,
+    pub events: Vec<Event>,
+    /// Each method as it stood at the end, if it is a single one.
+    pub methods: Vec<Method>,
+    pub error: Option<Error>,
+}
+
+impl Outcome {
+    pub fn judgements(&self) -> impl Iterator<Item = &Judgement> {
+        self.events.iter().filter_map(|event| if let Event::Claim(judgement) = event { Some(judgement) } else { None })
+    }
+}

@@ -1,0 +1,92 @@
+//! What a picture shows, as numbers. `report` draws it.
+
+use super::ConvergenceStudy;
+use crate::algebra::{Ball, Dense};
+use crate::analyze::Analysis;
+use crate::error::{Error, Result};
+use crate::limits;
+use crate::step::{self, Arithmetic, Problem};
+use crate::syntax::script::Stepping;
+use crate::trees::Trees;
+use std::sync::Arc;
+
+/// The components of a system that are drawn.
+const COMPONENTS: usize = 4;
+
+/// A stability function by its zeros and poles, which keeps it accurate at any degree.
+pub struct Zeros {
+    pub name: String,
+    pub zeros: Vec<(f64, f64)>,
+    pub poles: Vec<(f64, f64)>,
+    pub is_exponential: bool,
+}
+
+impl Zeros {
+    fn of(analysis: &Analysis) -> Result<Zeros> {
+        analysis.method.require_numbers()?;
+        let roots = |p: &Dense| p.complex_roots(64).unwrap_or_default().iter().map(|(x, y)| (x.to_f64(), y.to_f64())).collect();
+        let parts = analysis.stability()?.map(|stability| stability.function.polynomials());
+        let (zeros, poles) = parts.as_ref().map_or_else(Default::default, |(p, q)| (roots(p), roots(q)));
+        Ok(Zeros { name: analysis.method.name.clone(), zeros, poles, is_exponential: parts.is_none() })
+    }
+
+    /// ln |R(x + iy)|.
+    pub fn log_modulus(&self, x: f64, y: f64) -> f64 {
+        let sum = |roots: &[(f64, f64)]| roots.iter().map(|(a, b)| (((x - a).powi(2) + (y - b).powi(2)) / (a * a + b * b)).ln() / 2.0).sum::<f64>();
+        if self.is_exponential { x } else { sum(&self.zeros) - sum(&self.poles) }
+    }
+}
+
+/// One component of a solution.
+pub struct Curve {
+    /// `None` for the exact solution.
+    pub method: Option<String>,
+    pub component: usize,
+    pub points: Vec<(f64, f64)>,
+    pub stopped: bool,
+}
+
+pub enum PictureData {
+    Stability(Vec<Zeros>),
+    OrderStar(Zeros),
+    Trees(Trees, usize),
+    Solution(Arc<Problem>, Vec<Curve>),
+    Convergence(ConvergenceStudy),
+}
+
+impl PictureData {
+    pub fn stability(methods: &[Arc<Analysis>]) -> Result<PictureData> {
+        methods.iter().map(|analysis| Zeros::of(analysis)).collect::<Result<_>>().map(PictureData::Stability)
+    }
+
+    pub fn order_star(analysis: &Analysis) -> Result<PictureData> {
+        let zeros = Some(Zeros::of(analysis)?).filter(|zeros| !zeros.is_exponential);
+        zeros.map(PictureData::OrderStar).ok_or_else(|| Error::input("an exponential method has R(z) = e^z, and so no order star"))
+    }
+
+    pub fn trees(order: usize) -> Result<PictureData> {
+        Ok(PictureData::Trees(Trees::through(limits::DRAWN_ORDER.check(order)?.max(1))?, order.max(1)))
+    }
+
+    /// A run that fails is drawn as far as it went.
+    pub fn solution(methods: &[Arc<Analysis>], problem: Arc<Problem>, stepping: &Stepping) -> Result<PictureData> {
+        let n = problem.variables.len();
+        let components: Vec<usize> = if n <= COMPONENTS { (0..n).collect() } else { vec![n / 2] };
+        let (mut curves, mut interval) = (Vec::new(), (0.0, 0.0));
+        for analysis in methods {
+            let job = super::prepare(analysis, &problem, stepping, Some(50))?;
+            let arithmetic = if stepping.digits.is_some() { Arithmetic::choose(stepping, n)? } else { Arithmetic::F64 };
+            let run = step::integrate(&job, arithmetic, &|_| Ok(Vec::new()))?;
+            interval = (job.grid.start.ball(64)?.to_f64(), job.grid.end.ball(64)?.to_f64());
+            let points = |component: usize| run.points.iter().map(|(t, y)| (t.to_f64(), y[component].to_f64())).collect();
+            curves.extend(components.iter().map(|&component| Curve { method: Some(analysis.method.name.clone()), component, points: points(component), stopped: run.failure.is_some() }));
+        }
+        let times = (0..=400).map(|k| interval.0 + (interval.1 - interval.0) * f64::from(k) / 400.0);
+        let exact: Vec<(f64, Vec<Option<Ball>>)> = times.map(|t| Ok((t, problem.exact_at(&Ball::float(&rug::Float::with_val(64, t)))?))).collect::<Result<_>>()?;
+        for &component in components.iter().filter(|&&component| problem.exact[component].is_some()) {
+            let points = exact.iter().filter_map(|(t, y)| Some((*t, y[component].as_ref()?.to_f64()))).collect();
+            curves.insert(0, Curve { method: None, component, points, stopped: false });
+        }
+        Ok(PictureData::Solution(problem, curves))
+    }
+}

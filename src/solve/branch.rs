@@ -1,0 +1,196 @@
+//! One case of a search: the equations left, what is known not to vanish, and the steps that led here.
+
+use super::extension::Extension;
+use super::{Abandoned, Deadline};
+use crate::algebra::{Bindings, Dense, Exact, Poly, Ring, UniPoly};
+use crate::limits;
+
+#[derive(Clone)]
+pub struct Equation {
+    pub poly: Poly,
+    pub irreducible: bool,
+}
+
+#[derive(Clone)]
+pub enum Step {
+    /// variable = numerator/denominator.
+    Solved { variable: usize, numerator: Poly, denominator: Poly },
+    Extended { variable: usize, extension: Extension },
+}
+
+/// The ring's last variable is θ, a root of `modulus`. A branch stands for all its roots at once.
+#[derive(Clone)]
+pub struct Branch {
+    pub ring: Ring,
+    pub equations: Vec<Equation>,
+    /// Irreducible and primitive.
+    pub nonzero: Vec<Poly>,
+    pub steps: Vec<Step>,
+    pub modulus: UniPoly,
+    /// Whether the equations are a Gröbner basis as they stand.
+    pub is_basis: bool,
+}
+
+/// The branch has no solution.
+pub struct Empty;
+
+pub enum Failure {
+    Empty,
+    Abandoned,
+}
+
+impl From<Empty> for Failure {
+    fn from(_: Empty) -> Failure {
+        Failure::Empty
+    }
+}
+
+impl From<Abandoned> for Failure {
+    fn from(_: Abandoned) -> Failure {
+        Failure::Abandoned
+    }
+}
+
+/// `poly` at variable = numerator/denominator, times the power of the denominator that clears it.
+fn substituted(poly: &Poly, variable: usize, numerator: &Poly, denominator: &Poly) -> Result<Poly, Abandoned> {
+    let mut coefficients = poly.coefficients_in(variable).into_iter().rev();
+    let (mut sum, mut power) = (coefficients.next().unwrap_or_else(|| poly.clone()), Poly::one(poly.ring()));
+    for coefficient in coefficients {
+        power = power * denominator;
+        let work = sum.term_count() * numerator.term_count() + coefficient.term_count() * power.term_count();
+        limits::TERMS.check(work / 4).map_err(|_| Abandoned)?;
+        sum = sum * numerator + coefficient * &power;
+    }
+    Ok(sum)
+}
+
+impl Branch {
+    pub fn theta(&self) -> usize {
+        self.ring.size() - 1
+    }
+
+    /// The variables of a polynomial other than θ.
+    pub fn unknowns_in(&self, poly: &Poly) -> Vec<usize> {
+        poly.variables().into_iter().filter(|&v| v != self.theta()).collect()
+    }
+
+    pub fn modulus_poly(&self) -> Poly {
+        Poly::from_univariate(&self.ring, self.theta(), &self.modulus)
+    }
+
+    /// A primitive multiple of `poly`, with θ reduced.
+    fn reduced(&self, poly: Poly) -> Poly {
+        if poly.degree(self.theta()) >= self.modulus.degree() { poly.reduce(&[&self.modulus_poly()]).1.primitive() } else { poly.primitive() }
+    }
+
+    /// `poly` without the factors known not to vanish.
+    pub fn stripped(&self, mut poly: Poly) -> Poly {
+        for factor in &self.nonzero {
+            while let Some(quotient) = poly.divide(factor).filter(|_| !poly.is_zero()) {
+                poly = quotient;
+            }
+        }
+        poly
+    }
+
+    /// The irreducible factors that may vanish.
+    pub fn doubtful_factors(&self, poly: &Poly) -> Vec<Poly> {
+        let mut factors = self.stripped(poly.clone()).factors();
+        factors.retain(|factor| !self.unknowns_in(factor).is_empty());
+        factors.sort_by_key(|factor| (factor.total_degree(), factor.term_count()));
+        factors
+    }
+
+    pub fn require_zero(&mut self, poly: Poly, irreducible: bool) -> Result<(), Empty> {
+        let poly = self.stripped(self.reduced(poly));
+        if poly.is_zero() || self.equations.iter().any(|known| known.poly == poly) {
+            return Ok(());
+        }
+        if self.unknowns_in(&poly).is_empty() {
+            return Err(Empty);
+        }
+        self.is_basis = false;
+        self.equations.push(Equation { poly, irreducible });
+        Ok(())
+    }
+
+    pub fn require_nonzero(&mut self, poly: Poly) -> Result<(), Empty> {
+        let poly = self.reduced(poly);
+        if poly.is_zero() {
+            return Err(Empty);
+        }
+        let factors = self.doubtful_factors(&poly);
+        if factors.is_empty() {
+            return Ok(());
+        }
+        self.nonzero.extend(factors);
+        let was_basis = self.is_basis;
+        let before: Vec<Equation> = std::mem::take(&mut self.equations);
+        before.iter().try_for_each(|equation| self.require_zero(equation.poly.clone(), equation.irreducible))?;
+        self.is_basis = was_basis && before.iter().map(|equation| &equation.poly).eq(self.equations.iter().map(|equation| &equation.poly));
+        Ok(())
+    }
+
+    /// Rewrites every equation and every nonzero factor that has one of `variables`.
+    fn rewrite(&mut self, variables: &[usize], deadline: Deadline, change: impl Fn(&Poly) -> Result<Poly, Abandoned>) -> Result<(), Failure> {
+        let affected = |poly: &Poly| variables.iter().any(|&v| poly.degree(v) > 0);
+        let mut equations = std::mem::take(&mut self.equations);
+        let (changed, kept) = std::mem::take(&mut self.nonzero).into_iter().partition(affected);
+        self.nonzero = kept;
+        for factor in Vec::<Poly>::into_iter(changed) {
+            self.require_nonzero(change(&factor)?)?;
+        }
+        // A contradiction shows soonest in the small equations.
+        equations.sort_by_key(|equation| equation.poly.term_count());
+        for Equation { poly, irreducible } in equations {
+            deadline.check()?;
+            if affected(&poly) { self.require_zero(change(&poly)?, false)? } else { self.require_zero(poly, irreducible)? }
+        }
+        Ok(())
+    }
+
+    /// Solves an equation for a variable in which it is linear, with a coefficient known not to vanish.
+    pub fn eliminate(&mut self, equation: &Poly, variable: usize, deadline: Deadline) -> Result<(), Failure> {
+        let (mut numerator, mut denominator) = (-&equation.coefficient_of(variable, 0), equation.coefficient_of(variable, 1));
+        // Dividing in the number field keeps θ out of the denominator, and the coefficients small.
+        if let (false, []) = (denominator.is_constant(), &self.unknowns_in(&denominator)[..]) {
+            let inverse = denominator.to_univariate(self.theta()).inverse_modulo(&self.modulus).ok_or(Empty)?;
+            let monic = self.reduced(equation * Poly::from_univariate(&self.ring, self.theta(), &inverse));
+            (numerator, denominator) = (-&monic.coefficient_of(variable, 0), monic.coefficient_of(variable, 1));
+        }
+        self.rewrite(&[variable], deadline, |poly| substituted(poly, variable, &numerator, &denominator))?;
+        self.steps.push(Step::Solved { variable, numerator, denominator });
+        Ok(())
+    }
+
+    /// Moves to a larger number field, in which `variable` is a number.
+    pub fn extend(&mut self, variable: usize, extension: Extension, deadline: Deadline) -> Result<(), Failure> {
+        let (ring, theta) = (self.ring.clone(), self.theta());
+        let fraction = |poly: &UniPoly| {
+            let value = Dense::from(poly).at(&Exact::from(&Poly::variable(&ring, theta)));
+            super::search::fraction(&value, &ring)
+        };
+        let (old, value) = (fraction(&extension.old_generator), fraction(&extension.root));
+        self.modulus = extension.modulus.clone();
+        self.rewrite(&[variable, theta], deadline, |poly| substituted(&substituted(poly, theta, &old.0, &old.1)?, variable, &value.0, &value.1))?;
+        self.steps.push(Step::Extended { variable, extension });
+        Ok(())
+    }
+
+    /// The unknowns for one real value of θ, by the steps in reverse. θ ends as the generator that the search began with.
+    pub fn values(&self, theta: Exact) -> Option<Bindings> {
+        let (names, last) = (self.ring.names(), &self.ring.names()[self.theta()]);
+        let mut values = Bindings::from([(last.clone(), theta)]);
+        for step in self.steps.iter().rev() {
+            let (variable, value) = match step {
+                Step::Solved { variable, numerator, denominator } => (variable, numerator.evaluate(&values).checked_div(&denominator.evaluate(&values))?),
+                Step::Extended { variable, extension } => {
+                    let theta = values.insert(last.clone(), Dense::from(&extension.old_generator).at(&values[last]))?;
+                    (variable, Dense::from(&extension.root).at(&theta))
+                }
+            };
+            values.insert(names[*variable].clone(), value);
+        }
+        Some(values)
+    }
+}

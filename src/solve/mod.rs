@@ -1,0 +1,82 @@
+//! Polynomial systems to their real solutions and families. Nothing here knows of Runge–Kutta methods.
+//!
+//! The search eliminates unknowns that appear linearly, splitting into cases wherever a factor or a
+//! pivot may vanish (`branch`, `search`). What that leaves goes to Gröbner bases (`groebner`), and an
+//! equation in one unknown extends the number field (`extension`). Every step keeps the set of
+//! solutions, so a search that ends with none has proved that there is none.
+
+mod branch;
+mod extension;
+mod families;
+mod groebner;
+mod search;
+#[cfg(test)]
+mod tests;
+
+use crate::algebra::{Bindings, Exact};
+use crate::error::Result;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+#[derive(Clone, Default)]
+pub struct System {
+    /// Values that must vanish, and values that must not.
+    pub equations: Vec<Exact>,
+    pub nonzero: Vec<Exact>,
+    /// Every symbol with a rank. Those of a higher rank are left free by preference, and among
+    /// equals the later ones.
+    pub unknowns: Vec<(String, u8)>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Solution {
+    /// The unknowns that are not free, in terms of those that are. It holds wherever no denominator vanishes.
+    pub values: Bindings,
+    pub free: Vec<String>,
+    /// Equations among the free unknowns that have no rational solution. Whether real values satisfy them is not decided.
+    pub relations: Vec<Exact>,
+}
+
+#[derive(Default)]
+pub struct Outcome {
+    pub solutions: Vec<Solution>,
+    /// The solutions and families that are not real.
+    pub complex: usize,
+    /// Whether every case was settled.
+    pub complete: bool,
+}
+
+/// Told now and then how many cases are settled and how many open, and `None` at the end.
+pub type Progress = Arc<dyn Fn(Option<(usize, usize)>) + Send + Sync>;
+
+#[derive(Clone)]
+pub struct Budget {
+    pub timeout: Duration,
+    pub progress: Option<Progress>,
+}
+
+impl Default for Budget {
+    fn default() -> Budget {
+        Budget { timeout: Duration::from_secs(60), progress: None }
+    }
+}
+
+/// A case was given up: time ran out, or its equations grew past the limit.
+#[derive(Debug)]
+struct Abandoned;
+
+#[derive(Clone, Copy)]
+struct Deadline(Instant);
+
+impl Deadline {
+    fn check(self) -> std::result::Result<(), Abandoned> {
+        if Instant::now() < self.0 { Ok(()) } else { Err(Abandoned) }
+    }
+}
+
+pub fn solve(system: &System, budget: &Budget) -> Result<Outcome> {
+    let deadline = Deadline(Instant::now() + budget.timeout.min(Duration::from_secs(1 << 30)));
+    let mut outcome = search::run(system, deadline, budget.progress.clone())?;
+    families::merge(system, &mut outcome, deadline)?;
+    Ok(outcome)
+}

@@ -1,0 +1,273 @@
+//! The search through cases: what to do next with a branch, and what to make of a finished one.
+
+use super::branch::{Branch, Empty, Failure};
+use super::{Abandoned, Deadline, Outcome, Progress, Solution, System, extension, groebner};
+use crate::algebra::{Algebraic, Bindings, Dense, Exact, Field, Poly, Ring, UniPoly};
+use crate::error::{Error, Result};
+use std::sync::mpsc;
+use std::time::Duration;
+
+/// Equations of more terms are factored only when nothing smaller helps.
+const SMALL: usize = 80;
+/// How long to wait for the search before looking at the clock.
+const PATIENCE: Duration = Duration::from_millis(100);
+/// The name of θ, which no script can write.
+const THETA: &str = "θ of the field";
+
+/// A value without θ as numerator and denominator in `ring`.
+pub(super) fn fraction(value: &Exact, ring: &Ring) -> (Poly, Poly) {
+    match (value.as_function(), value.as_rational()) {
+        (Some(function), _) => (function.numerator().in_ring(ring), function.denominator().in_ring(ring)),
+        (_, rational) => {
+            let rational = rational.cloned().unwrap_or_default();
+            (Poly::constant(ring, rational.numer()), Poly::constant(ring, rational.denom()))
+        }
+    }
+}
+
+struct Search {
+    system: System,
+    /// The field of the coefficients.
+    field: Option<Field>,
+    /// For each variable of the ring.
+    ranks: Vec<u8>,
+    deadline: Deadline,
+}
+
+enum Finding {
+    Real(Solution),
+    Complex(usize),
+    Abandoned,
+    /// How many cases are settled, and how many open.
+    Cases(usize, usize),
+}
+
+/// Searches on a thread of its own, since a single call into FLINT can outlast the deadline.
+pub(super) fn run(system: &System, deadline: Deadline, progress: Option<Progress>) -> Result<Outcome> {
+    let mut system = system.clone();
+    let field = Exact::unify(system.equations.iter_mut().chain(&mut system.nonzero))?;
+    system.unknowns.sort_by_key(|(_, rank)| *rank);
+    let ranks = system.unknowns.iter().map(|(_, rank)| *rank).collect();
+    let search = Search { system, field, ranks, deadline };
+    let (sender, findings) = mpsc::channel();
+    let worker = std::thread::Builder::new().stack_size(64 << 20).spawn(move || search.explore(&|finding| drop(sender.send(finding))));
+    let worker = worker.map_err(|error| Error::unfinished(format!("cannot start the search: {error}")))?;
+    let (mut outcome, mut cases) = (Outcome { complete: true, ..Outcome::default() }, (0, 1));
+    let ended = loop {
+        match findings.recv_timeout(PATIENCE) {
+            Ok(Finding::Real(solution)) => outcome.solutions.push(solution),
+            Ok(Finding::Complex(count)) => outcome.complex += count,
+            Ok(Finding::Abandoned) => outcome.complete = false,
+            Ok(Finding::Cases(settled, open)) => cases = (settled, open),
+            Err(mpsc::RecvTimeoutError::Timeout) if deadline.check().is_ok() => {}
+            Err(mpsc::RecvTimeoutError::Timeout) => break false,
+            Err(mpsc::RecvTimeoutError::Disconnected) => break true,
+        }
+        progress.iter().for_each(|progress| progress(Some(cases)));
+    };
+    progress.iter().for_each(|progress| progress(None));
+    if ended {
+        worker.join().unwrap_or_else(|_| Err(Error::unfinished("the search failed; please report this request")))?;
+    }
+    Ok(Outcome { complete: outcome.complete && ended, ..outcome })
+}
+
+impl Search {
+    fn root(&self) -> std::result::Result<Branch, Empty> {
+        let ring = Ring::new(self.system.unknowns.iter().map(|(name, _)| name.clone()).chain([THETA.into()]).collect(), true);
+        let modulus = self.field.as_ref().map_or_else(|| UniPoly::monomial(1), |field| field.modulus().clone());
+        let theta = Exact::symbol(THETA);
+        let split = |value: &Exact| fraction(&Dense::new(value.parts()).at(&theta), &ring);
+        let mut branch = Branch { ring: ring.clone(), equations: Vec::new(), nonzero: Vec::new(), steps: Vec::new(), modulus, is_basis: false };
+        for value in &self.system.nonzero {
+            branch.require_nonzero(split(value).0)?;
+        }
+        for (numerator, denominator) in self.system.equations.iter().map(split) {
+            branch.require_nonzero(denominator)?;
+            branch.require_zero(numerator, false)?;
+        }
+        Ok(branch)
+    }
+
+    fn explore(&self, report: &dyn Fn(Finding)) -> Result<()> {
+        let (mut open, mut settled): (Vec<Branch>, usize) = (self.root().into_iter().collect(), 0);
+        while let Some(mut branch) = open.pop() {
+            match self.follow(&mut branch, &mut open) {
+                Ok(()) => self.conclude(&branch)?.into_iter().for_each(report),
+                Err(Failure::Empty) => {}
+                Err(Failure::Abandoned) => report(Finding::Abandoned),
+            }
+            settled += 1;
+            report(Finding::Cases(settled, open.len()));
+        }
+        Ok(())
+    }
+
+    /// Works a branch to its end, leaving the cases that split off in `open`.
+    fn follow(&self, branch: &mut Branch, open: &mut Vec<Branch>) -> std::result::Result<(), Failure> {
+        loop {
+            self.deadline.check()?;
+            self.factor(branch, open, SMALL)?;
+            let pivot = self.pivot(branch);
+            let is_sure = pivot.as_ref().is_some_and(|(_, _, doubtful)| doubtful.is_empty());
+            let univariate = branch.equations.iter().map(|equation| &equation.poly).filter(|poly| branch.unknowns_in(poly).len() == 1).min_by_key(|poly| poly.total_degree());
+            if let Some(poly) = univariate.filter(|poly| !is_sure || poly.degree(branch.unknowns_in(poly)[0]) > 1).cloned() {
+                self.adjoin(branch, open, &poly)?;
+            } else if let Some((equation, variable, doubtful)) = pivot {
+                if equation.term_count() > SMALL && self.factor(branch, open, equation.term_count())? {
+                    continue;
+                }
+                for factor in doubtful {
+                    let mut special = branch.clone();
+                    open.extend(special.require_zero(factor.clone(), true).ok().map(|()| special));
+                    branch.require_nonzero(factor)?;
+                }
+                branch.eliminate(&equation, variable, self.deadline)?;
+            } else if branch.equations.is_empty() || !self.factor(branch, open, usize::MAX)? && !self.take_basis(branch)? {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Splits on the factors of equations of at most `terms` terms. Returns whether any had several.
+    fn factor(&self, branch: &mut Branch, open: &mut Vec<Branch>, terms: usize) -> std::result::Result<bool, Failure> {
+        let mut changed = false;
+        while let Some(index) = (0..branch.equations.len()).filter(|&i| !branch.equations[i].irreducible && branch.equations[i].poly.term_count() <= terms).min_by_key(|&i| branch.equations[i].poly.term_count()) {
+            self.deadline.check()?;
+            let mut factors = branch.doubtful_factors(&branch.equations[index].poly);
+            if factors.len() == 1 && factors[0] == branch.equations[index].poly {
+                branch.equations[index].irreducible = true;
+                continue;
+            }
+            changed = true;
+            branch.equations.remove(index);
+            // A factor that is an equation already says all that this one did.
+            if factors.iter().any(|factor| branch.equations.iter().any(|known| known.poly == *factor)) {
+                continue;
+            }
+            let last = factors.pop().ok_or(Empty)?;
+            for factor in factors {
+                let mut case = branch.clone();
+                open.extend(case.require_zero(factor.clone(), true).ok().map(|()| case));
+                branch.require_nonzero(factor)?;
+            }
+            branch.require_zero(last, true)?;
+        }
+        Ok(changed)
+    }
+
+    /// The best equation and variable to eliminate, and the factors of its coefficient that may vanish.
+    fn pivot(&self, branch: &Branch) -> Option<(Poly, usize, Vec<Poly>)> {
+        let mut candidates = Vec::new();
+        for equation in branch.equations.iter().map(|equation| &equation.poly) {
+            let unknowns = branch.unknowns_in(equation);
+            let lowest = unknowns.iter().map(|&v| self.ranks[v]).min()?;
+            for &v in unknowns.iter().filter(|&&v| equation.degree(v) == 1) {
+                let coefficient = equation.coefficient_of(v, 1);
+                let doubt = branch.stripped(coefficient.clone());
+                let doubt = if branch.unknowns_in(&doubt).is_empty() { 0 } else { doubt.term_count() * doubt.total_degree() };
+                let cost = equation.term_count() * (1 + doubt) + coefficient.term_count();
+                candidates.push(((self.ranks[v] > lowest, std::cmp::Reverse(lowest), cost, v), equation));
+            }
+        }
+        let ((.., variable), equation) = candidates.into_iter().min_by_key(|(key, _)| *key)?;
+        Some((equation.clone(), variable, branch.doubtful_factors(&equation.coefficient_of(variable, 1))))
+    }
+
+    /// Adjoins the roots of an equation in one unknown.
+    fn adjoin(&self, branch: &mut Branch, open: &mut Vec<Branch>, poly: &Poly) -> std::result::Result<(), Failure> {
+        let variable = branch.unknowns_in(poly)[0];
+        if poly.degree(variable) == 1 {
+            return branch.eliminate(poly, variable, self.deadline);
+        }
+        let mut extensions = extension::extensions(poly, variable, branch.theta(), &branch.modulus)?;
+        let last = extensions.pop().ok_or(Empty)?;
+        for extension in extensions {
+            let mut case = branch.clone();
+            match case.extend(variable, extension, self.deadline) {
+                Ok(()) => open.push(case),
+                Err(Failure::Empty) => {}
+                Err(Failure::Abandoned) => return Err(Failure::Abandoned),
+            }
+        }
+        branch.extend(variable, last, self.deadline)
+    }
+
+    fn generators(&self, branch: &Branch) -> Vec<Poly> {
+        let modulus = (branch.modulus.degree() > 1).then(|| branch.modulus_poly());
+        branch.equations.iter().map(|equation| equation.poly.clone()).chain(modulus).collect()
+    }
+
+    /// Replaces the equations by a Gröbner basis. Returns false if they were one, and nothing more can be done.
+    fn take_basis(&self, branch: &mut Branch) -> std::result::Result<bool, Failure> {
+        if branch.is_basis {
+            return Ok(false);
+        }
+        let mut basis = groebner::basis(&self.generators(branch), |poly| branch.stripped(poly), usize::MAX, self.deadline)?.ok_or(Abandoned)?;
+        let last = basis.iter().flat_map(|poly| branch.unknowns_in(poly)).max().ok_or(Empty)?;
+        let finite = groebner::is_finite(&basis);
+        if finite {
+            basis.push(groebner::eliminant(&basis, &branch.ring, last, self.deadline)?);
+        }
+        branch.equations.clear();
+        basis.into_iter().try_for_each(|poly| branch.require_zero(poly, false))?;
+        branch.is_basis = !finite;
+        Ok(true)
+    }
+
+    /// Whether something that must not vanish does so on all that is left of the branch (Rabinowitsch's trick).
+    fn is_excluded(&self, branch: &Branch) -> std::result::Result<bool, Abandoned> {
+        let ring = Ring::new(["1/product".to_string()].into_iter().chain(branch.ring.names().iter().cloned()).collect(), true);
+        let product = branch.nonzero.iter().fold(Poly::variable(&ring, 0), |product, factor| product * factor.in_ring(&ring));
+        let generators: Vec<Poly> = self.generators(branch).iter().map(|poly| poly.in_ring(&ring)).chain([product - Poly::one(&ring)]).collect();
+        Ok(groebner::basis(&generators, |poly| poly, 1 << 22, self.deadline)?.is_some_and(|basis| basis.iter().any(Poly::is_constant)))
+    }
+
+    /// The solutions of a finished branch, one for each real θ, each put back into the equations.
+    fn conclude(&self, branch: &Branch) -> Result<Vec<Finding>> {
+        match if branch.equations.is_empty() { Ok(false) } else { self.is_excluded(branch) } {
+            Ok(true) => return Ok(Vec::new()),
+            Err(Abandoned) => return Ok(vec![Finding::Abandoned]),
+            Ok(false) => {}
+        }
+        let generator = self.field.as_ref().map_or_else(Exact::zero, |field| field.generator().into());
+        let mut findings = Vec::new();
+        for root in branch.modulus.real_roots() {
+            let theta = Exact::from(&root);
+            let Some(mut values) = branch.values(theta.clone()) else { return Err(unsound()) };
+            // The other roots solve the system whose coefficients are the conjugates of these.
+            if values.remove(THETA).is_some_and(|first| first != generator) {
+                continue;
+            }
+            let at_theta = Bindings::from([(THETA.to_string(), theta)]);
+            let relations: Vec<Exact> = branch.equations.iter().map(|equation| equation.poly.evaluate(&at_theta)).collect();
+            let holds = |equation: &Exact| equation.substitute(&values).is_some_and(|left| left.is_zero() || self.follows(branch, left, &root));
+            if !self.system.equations.iter().all(holds) {
+                return Err(unsound());
+            }
+            let free = self.system.unknowns.iter().map(|(name, _)| name.clone()).filter(|name| !values.contains_key(name)).collect();
+            findings.push(Finding::Real(Solution { values, free, relations }));
+        }
+        let all = branch.modulus.degree() / self.field.as_ref().map_or(1, Field::degree);
+        findings.push(Finding::Complex(all.saturating_sub(findings.len())));
+        Ok(findings)
+    }
+
+    /// Whether a value vanishes wherever the equations left in a branch do.
+    fn follows(&self, branch: &Branch, mut value: Exact, theta: &Algebraic) -> bool {
+        let mut element = Exact::from(theta);
+        if branch.equations.is_empty() || Exact::unify([&mut element, &mut value]).is_err() {
+            return false;
+        }
+        // The field's generator is θ itself, or for a quadratic θ = p + q √d it is √d.
+        let parts = Dense::new(element.parts());
+        let generator = (Exact::symbol(THETA) - parts.coefficient(0)).checked_div(&parts.coefficient(1)).unwrap_or_default();
+        let numerator = fraction(&Dense::new(value.parts()).at(&generator), &branch.ring).0;
+        let mut contrary = branch.clone();
+        numerator.reduce(&self.generators(branch).iter().collect::<Vec<_>>()).1.is_zero() || contrary.require_nonzero(numerator).is_err() || self.is_excluded(&contrary).unwrap_or(false)
+    }
+}
+
+fn unsound() -> Error {
+    Error::unfinished("a solution failed when it was put back into the equations; please report this request")
+}

@@ -1,0 +1,193 @@
+//! One run from start to end in one arithmetic, with fixed steps or adaptive ones.
+
+use super::exponential::ExponentialStepper;
+use super::real::Real;
+use super::system::Compiled;
+use super::{Grid, Key, Problem, RungeKutta, Solver, Tracer, Watch};
+use crate::algebra::{Ball, Function, decimal};
+use crate::error::{Error, Result};
+use crate::limits;
+use crate::method::{Method, Scheme};
+
+/// The step size controller. Emitted code runs the same one.
+#[derive(Clone, Copy, Debug)]
+pub struct Control {
+    pub rtol: f64,
+    pub atol: f64,
+    /// The lower order of the pair.
+    pub order: usize,
+}
+
+impl Control {
+    pub const SAFETY: f64 = 0.9;
+    pub const LEAST_FACTOR: f64 = 0.2;
+    pub const MOST_FACTOR: f64 = 5.0;
+    /// Without a first step, the interval is divided by this.
+    pub const FIRST_STEPS: usize = 100;
+}
+
+#[derive(Clone)]
+pub struct Job<'a> {
+    pub method: &'a Method,
+    pub problem: &'a Problem,
+    /// With `control`, its step is the first one tried.
+    pub grid: Grid,
+    pub control: Option<Control>,
+    pub solver: Solver,
+    pub watch: Watch,
+    /// Whether to keep the last point alone.
+    pub end_only: bool,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Trajectory {
+    pub points: Vec<(Ball, Vec<Ball>)>,
+    /// The working, in the order it was done.
+    pub records: Vec<(Key, Vec<Ball>)>,
+    pub rejected: usize,
+    /// Why the run stopped short, if it did.
+    pub failure: Option<Error>,
+}
+
+enum Stepper<'a, T: Real> {
+    RungeKutta(Box<RungeKutta<T>>),
+    Exponential(ExponentialStepper<'a, T>),
+}
+
+struct Run<'a, T: Real> {
+    job: &'a Job<'a>,
+    stepper: Stepper<'a, T>,
+    system: Compiled<'a, T>,
+    tracer: Tracer<T>,
+    y: Vec<T>,
+    y_next: Vec<T>,
+    steps: usize,
+    trajectory: Trajectory,
+}
+
+pub fn run<T: Real>(job: &Job, bits: u32) -> Result<Trajectory> {
+    let Job { method, problem, grid, .. } = job;
+    method.require_numbers()?;
+    let n = problem.variables.len();
+    if !job.end_only {
+        limits::STORED_BYTES.check((grid.count + 1).saturating_mul(n + 1).saturating_mul(64 + bits as usize / 8))?;
+    }
+    let stepper = match &method.scheme {
+        Scheme::Exponential(exponential) => Stepper::Exponential(ExponentialStepper::new(exponential, problem.split()?, bits)?),
+        _ => {
+            let all_stages = job.control.is_some() || job.watch.everything || !job.watch.claimed.is_empty();
+            Stepper::RungeKutta(Box::new(RungeKutta::new(&method.stepping_balls(bits + 8)?, n, job.solver, all_stages, bits)?))
+        }
+    };
+    let number = |formula: &crate::syntax::Expr| Ok(T::from_ball(&formula.ball(bits + 8)?, bits));
+    let y: Vec<T> = problem.initial.iter().map(number).collect::<Result<_>>()?;
+    let system = Compiled::new(problem, matches!(stepper, Stepper::Exponential(_)), bits)?;
+    let mut run = Run { job, stepper, system, tracer: Tracer::new(method, &job.watch, bits), y_next: y.clone(), y, steps: 0, trajectory: Trajectory::default() };
+    run.keep(grid.start.ball(bits + 32)?);
+    let outcome = match job.control {
+        Some(control) => run.adaptive(control, number(&grid.start)?, number(&grid.end)?, number(&grid.step)?),
+        None => run.fixed(number(&grid.step)?),
+    };
+    let records = run.tracer.records.iter().map(|(key, values)| (*key, values.iter().map(T::to_ball).collect())).collect();
+    Ok(Trajectory { records, failure: outcome.err(), ..run.trajectory })
+}
+
+impl<T: Real> Run<'_, T> {
+    fn keep(&mut self, t: Ball) {
+        if self.job.end_only {
+            self.trajectory.points.clear();
+        }
+        self.trajectory.points.push((t, self.y.iter().map(T::to_ball).collect()));
+    }
+
+    fn attempt(&mut self, t: &T, h: &T, error: Option<&mut [T]>) -> Result<()> {
+        self.tracer.begin(self.steps + 1);
+        let results = (&mut self.y_next[..], error);
+        match &mut self.stepper {
+            Stepper::RungeKutta(stepper) => stepper.step(&mut self.system, (t, h), &self.y, results, &mut self.tracer),
+            Stepper::Exponential(stepper) => stepper.step(&mut self.system, (t, h), &self.y, results, &mut self.tracer),
+        }?;
+        if self.y_next.iter().all(T::is_finite) { Ok(()) } else { Err(Error::unfinished("the solution overflows")) }
+    }
+
+    fn accept(&mut self, t: impl FnOnce() -> Ball, is_last: bool) {
+        self.tracer.result(&mut self.y_next);
+        std::mem::swap(&mut self.y, &mut self.y_next);
+        self.steps += 1;
+        if is_last || !self.job.end_only {
+            self.keep(t());
+        }
+    }
+
+    fn in_step(&self, error: Error, t: &T) -> Error {
+        error.during(format!("step {}, from t = {}", self.steps + 1, decimal::trim(&decimal::round_float(&t.to_ball().to_float(64), 10))))
+    }
+
+    fn fixed(&mut self, mut h: T) -> Result<()> {
+        let (grid, bits) = (&self.job.grid, h.bits());
+        let mut times = grid.times(bits + 32)?;
+        let mut now = times.next().unwrap_or_else(|| Ball::zero(bits));
+        for next in times {
+            let (t, is_last) = (T::from_ball(&now, bits), self.steps + 1 == grid.count);
+            if is_last && !grid.fits {
+                h = T::from_ball(&(&next - &now), bits);
+            }
+            self.attempt(&t, &h, None).map_err(|error| self.in_step(error, &t))?;
+            self.accept(|| next.clone(), is_last);
+            now = next;
+        }
+        Ok(())
+    }
+
+    /// The root mean square of the error over atol + rtol·|y|.
+    fn error_norm(&self, error: &[T], control: Control) -> T {
+        let mut sum = error[0].like(0.0);
+        for ((error, before), after) in error.iter().zip(&self.y).zip(&self.y_next) {
+            let [before, after] = [before, after].map(|y| y.clone().of(Function::Abs));
+            let mut scale = sum.like(control.atol);
+            scale.add_product(&sum.like(control.rtol), if before > after { &before } else { &after });
+            let ratio = if error.is_zero() { error.clone() } else { error.over(&scale) };
+            sum.add_product(&ratio, &ratio);
+        }
+        sum.over(&sum.like(error.len() as f64)).of(Function::Sqrt)
+    }
+
+    fn adaptive(&mut self, control: Control, mut t: T, end: T, mut h: T) -> Result<()> {
+        let (mut error, one) = (self.y.clone(), t.like(1.0));
+        let (least, most, exponent) = (one.like(Control::LEAST_FACTOR), one.like(Control::MOST_FACTOR), one.like(-1.0).over(&one.like(control.order as f64 + 1.0)));
+        loop {
+            limits::STEPS.check(self.steps + self.trajectory.rejected).map_err(|error| self.in_step(error, &t))?;
+            limits::STORED_BYTES.check(self.trajectory.points.len() * (self.y.len() + 1) * (64 + t.bits() as usize / 8))?;
+            let left = end.minus(&t);
+            let is_last = h.over(&left) >= one;
+            if is_last {
+                h = left;
+            }
+            let outcome = self.attempt(&t, &h, Some(&mut error));
+            let mut factor = least.clone();
+            if outcome.is_ok() {
+                let mut norm = self.error_norm(&error, control);
+                if norm <= one {
+                    t += &h;
+                    let time = if is_last { self.job.grid.end.ball(t.bits() + 32)? } else { t.to_ball() };
+                    self.accept(|| time, is_last);
+                    if is_last {
+                        return Ok(());
+                    }
+                } else {
+                    self.trajectory.rejected += 1;
+                }
+                norm.raise(&exponent);
+                factor = Some(norm.times(&one.like(Control::SAFETY))).filter(|factor| *factor > least).unwrap_or(factor);
+            } else {
+                self.trajectory.rejected += 1;
+            }
+            h *= if factor < most { &factor } else { &most };
+            // Below this a step would not move t in f64. The same floor in any precision keeps the runs alike.
+            if h.log_size() < t.log_size().max(self.job.grid.step.ball(16)?.to_f64().abs().log2() - 100.0) - 52.0 {
+                let cause = outcome.err().unwrap_or_else(|| Error::unfinished("the step has shrunk to nothing: the solution may have a pole here, or the tolerance is too tight"));
+                return Err(self.in_step(cause, &t));
+            }
+        }
+    }
+}

@@ -1,0 +1,29 @@
+//! Problems, stage solvers and steppers, written once for `f64` and `rug::Float`.
+
+mod converge;
+mod drive;
+mod exponential;
+mod grid;
+mod matrix;
+mod phi;
+mod precision;
+mod problem;
+mod program;
+mod real;
+mod runge_kutta;
+mod split;
+mod stages;
+mod system;
+#[cfg(test)]
+mod tests;
+mod trace;
+
+pub use converge::{Convergence, ERROR_DIGITS, Level, converge, distance};
+pub use drive::{Control, Job, Trajectory};
+pub use grid::Grid;
+pub use precision::{Arithmetic, integrate};
+pub use problem::Problem;
+pub use runge_kutta::RungeKutta;
+pub use stages::Solver;
+pub use system::System;
+pub use trace::{Key, Quantity, Tracer, Watch};

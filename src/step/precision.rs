@@ -1,0 +1,80 @@
+//! Raising the working precision until the digits asked for are right.
+//!
+//! A run is made at two precisions, and their difference is taken as the radius of the finer one. That
+//! overstates its error by the gap between them, but is an estimate and not a proof: balls carried
+//! through the steps would grow with the stiffness, whatever the true error does.
+
+use super::drive::{self, Job, Trajectory};
+use crate::algebra::{Ball, decimal};
+use crate::error::{Error, Result};
+use crate::limits;
+use rug::Float;
+use std::collections::BTreeMap;
+
+/// The bits between the two runs.
+const GAP: u32 = 32;
+const ROUNDS: usize = 9;
+/// Systems up to this size are run in arbitrary precision unless `f64` is asked for.
+const LARGEST_DEFAULT: usize = 24;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Arithmetic {
+    F64,
+    Digits(usize),
+}
+
+impl Arithmetic {
+    pub const DEFAULT_DIGITS: usize = 16;
+
+    pub fn choose(stepping: &crate::syntax::script::Stepping, equations: usize) -> Result<Arithmetic> {
+        match (stepping.digits, stepping.f64) {
+            (Some(_), true) => Err(Error::input("ask for a number of digits or for f64, not both")),
+            (Some(0), _) => Err(Error::input("the number of digits must be at least 1")),
+            (Some(digits), _) => limits::DIGITS.check(digits).map(Arithmetic::Digits),
+            (None, false) if equations <= LARGEST_DEFAULT => Ok(Arithmetic::Digits(Arithmetic::DEFAULT_DIGITS)),
+            (None, _) => Ok(Arithmetic::F64),
+        }
+    }
+}
+
+fn merge(fine: &mut Trajectory, coarse: &Trajectory) {
+    let widen = |fine: &mut Ball, coarse: Option<&Ball>| *fine = fine.widen(&coarse.map_or_else(|| fine.clone(), |coarse| fine.midpoint() - coarse.midpoint()));
+    let widen_all = |fine: &mut Vec<Ball>, coarse: Option<&Vec<Ball>>| fine.iter_mut().enumerate().for_each(|(i, fine)| widen(fine, coarse.map(|coarse| &coarse[i])));
+    for (i, (t, y)) in fine.points.iter_mut().enumerate() {
+        widen(t, coarse.points.get(i).map(|(t, _)| t));
+        widen_all(y, coarse.points.get(i).map(|(_, y)| y));
+    }
+    let records: BTreeMap<_, _> = coarse.records.iter().map(|(key, values)| (key, values)).collect();
+    fine.records.retain(|(key, _)| records.contains_key(key));
+    fine.records.iter_mut().for_each(|(key, values)| widen_all(values, records.get(key).copied()));
+}
+
+/// `further` gives other values computed from the run, each with the digits it needs.
+pub fn integrate(job: &Job, arithmetic: Arithmetic, further: &dyn Fn(&Trajectory) -> Result<Vec<(Ball, usize)>>) -> Result<Trajectory> {
+    let Arithmetic::Digits(digits) = arithmetic else { return drive::run::<f64>(job, f64::MANTISSA_DIGITS) };
+    let tiny_step = (-job.grid.step.ball(16)?.to_float(16).get_exp().unwrap_or(0)).max(0) as u32;
+    let mut bits = decimal::bits(digits) + job.grid.count.ilog2() + 8 + job.problem.dynamic_range().saturating_sub(16) + tiny_step.saturating_sub(16);
+    // A value that stays within its error of zero down to here is zero.
+    let zero_bits = 3 * bits + 200;
+    for _ in 0..ROUNDS {
+        let (coarse, fine) = rayon::join(|| drive::run::<Float>(job, bits), || drive::run::<Float>(job, bits + GAP));
+        let (coarse, mut fine) = (coarse?, fine?);
+        merge(&mut fine, &coarse);
+        let others = further(&fine)?;
+        let claimed = job.watch.claimed.keys().filter_map(|(key, component)| fine.records.iter().find(|(known, _)| known == key)?.1.get(*component));
+        let own = fine.points.iter().flat_map(|(t, y)| y.iter().chain([t])).chain(claimed).map(|value| (value, digits));
+        let shortfall = |(value, digits): (&Ball, usize)| match value.accurate_bits() {
+            _ if value.has_digits(digits) || !value.is_finite() => 0,
+            ..=0 if bits >= zero_bits && value.radius().to_float(16).get_exp().is_some_and(|exponent| exponent < -(zero_bits as i32) / 2) => 0,
+            ..=0 => bits,
+            sure => decimal::bits(digits) - sure as u32 + GAP,
+        };
+        let missing = own.chain(others.iter().map(|(value, digits)| (value, *digits))).map(shortfall).max().unwrap_or(0);
+        let agree = coarse.points.len() == fine.points.len() && coarse.failure.is_some() == fine.failure.is_some();
+        if missing == 0 && agree {
+            return Ok(fine);
+        }
+        bits += if agree { missing } else { bits };
+    }
+    Err(Error::unfinished(format!("even with {} digits of working precision, {digits} digits of the result are not sure", bits * 3 / 10)).with_help("the run amplifies rounding enormously: shorten it"))
+}

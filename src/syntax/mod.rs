@@ -1,0 +1,21 @@
+//! Text to syntax trees with spans, and back: one expression grammar for scripts, flags and tableau files.
+
+mod calculus;
+mod evaluate;
+mod expr;
+pub mod formula;
+mod layout;
+mod lexer;
+mod parser;
+mod print;
+pub mod script;
+mod statements;
+pub mod tableau;
+#[cfg(test)]
+mod tests;
+pub mod text;
+
+pub use evaluate::{Balls, Domain, Exacts, checked_power, checked_product, checked_sum, unknown_name};
+pub use expr::{Comparison, Expr, Kind, Literal, Precedence, Relation};
+pub use parser::{Calls, Parser, parse, parse_relations};
+pub use statements::{definition, parse_claim, parse_script};

@@ -1,0 +1,190 @@
+//! The syntax tree of a script. `docs/scripts.md` describes the language.
+
+use super::{Expr, Relation};
+use crate::error::Span;
+
+#[derive(Clone, Debug)]
+pub struct Statement {
+    pub action: Action,
+    /// The statement's first line.
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum Action {
+    Title(String),
+    Note(String),
+    Let(Definition),
+    Method(MethodText),
+    Problem(ProblemText),
+    Expand { method: Span, order: usize },
+    Solve { method: Span, goal: Goal, constraints: Vec<Relation> },
+    Embed { method: Span, order: usize, constraints: Vec<Relation> },
+    Dense { method: Span, order: usize },
+    /// Makes a method the subject of the claims that follow.
+    Select { method: Span, view: View },
+    Claim(Claim),
+    Integrate(Study),
+    Converge(Study),
+    Emit { method: Span, language: Span, options: EmitText, file: FileName },
+    Plot { picture: Picture, file: FileName },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum View {
+    /// `use`
+    Silent,
+    /// `show`
+    Tableau,
+    /// `check`
+    Properties,
+    /// `highlight`: the coefficients go into the summary of the run.
+    Summary,
+}
+
+#[derive(Clone, Debug)]
+pub struct Definition {
+    pub name: String,
+    pub value: Expr,
+}
+
+/// Which conditions make up an order.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Sense {
+    Classical,
+    Strong,
+    Weak,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Goal {
+    pub sense: Sense,
+    pub order: usize,
+    pub embedded: Option<usize>,
+    /// Whether to choose the free parameters that give the least error norm.
+    pub minimize: bool,
+}
+
+/// What the catalogue says of a method or problem.
+#[derive(Clone, Debug, Default)]
+pub struct About {
+    pub title: Option<String>,
+    pub aliases: Vec<String>,
+    pub citation: Option<String>,
+}
+
+#[derive(Clone, Debug)]
+pub struct MethodText {
+    pub name: Span,
+    pub about: About,
+    pub body: MethodBody,
+}
+
+#[derive(Clone, Debug)]
+pub enum MethodBody {
+    Equations { unknowns: Vec<Expr>, parameters: Vec<Expr>, equations: Vec<Relation> },
+    /// `stages 4 explicit`: a tableau of unknowns.
+    Generic { stages: usize, structure: Option<Span> },
+    /// A tableau in any format that files may have.
+    Tableau(Span),
+    /// `method NAME = BASE where …`.
+    Instance { base: Span, constraints: Vec<Relation> },
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct ProblemText {
+    pub name: Span,
+    pub about: About,
+    /// `problem NAME = BASE where …`, whose values are in `parameters`.
+    pub base: Option<Span>,
+    pub parameters: Vec<Definition>,
+    /// The differential equations, the initial values and `A = …`.
+    pub equations: Vec<Relation>,
+    pub exact: Vec<Relation>,
+    /// The name of the space variable, and the number of interior points on [0, 1].
+    pub grid: Option<(String, Expr)>,
+    pub end: Option<Expr>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    Correct,
+    Follows,
+    Wrong,
+}
+
+impl Verdict {
+    pub fn name(self) -> &'static str {
+        ["correct", "follows", "wrong"][self as usize]
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Claim {
+    pub relation: Relation,
+    /// `claim not symplectic`.
+    pub negated: bool,
+    pub erratum: bool,
+    /// The verdict that an erratum says it gets.
+    pub verdict: Option<Verdict>,
+    pub remark: Option<String>,
+    /// The step whose stages the claim is about.
+    pub step: Option<usize>,
+}
+
+impl Claim {
+    /// The claim as typed, on one line.
+    pub fn text(&self) -> String {
+        let typed = |span: &Span| span.text().split_whitespace().collect::<Vec<_>>().join(" ");
+        let typed = match &self.relation.right {
+            Some((comparison, right)) => format!("{} {} {}", typed(&self.relation.left.span), comparison.symbol(), typed(&right.span)),
+            None => typed(&self.relation.span),
+        };
+        if self.negated { format!("not {typed}") } else { typed }
+    }
+}
+
+/// How to step through a problem: the clauses of `integrate` and `converge`, or their flags.
+#[derive(Clone, Debug, Default)]
+pub struct Stepping {
+    pub step: Option<Expr>,
+    pub steps: Option<usize>,
+    pub end: Option<Expr>,
+    /// Fixed-point sweeps in place of Newton's method: a number of them, or until they converge.
+    pub sweeps: Option<Option<usize>>,
+    pub tolerance: Option<Expr>,
+    pub rtol: Option<Expr>,
+    pub atol: Option<Expr>,
+    pub digits: Option<usize>,
+    pub f64: bool,
+    pub trace: bool,
+    pub levels: Option<usize>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Study {
+    pub problem: Span,
+    pub parameters: Vec<Definition>,
+    pub methods: Vec<Span>,
+    pub stepping: Stepping,
+    pub claims: Vec<Claim>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct EmitText {
+    pub precision: Option<Span>,
+    pub coefficients_only: bool,
+}
+
+/// A file under `--out`, as a path that cannot lead out of it.
+#[derive(Clone, Debug)]
+pub struct FileName(pub String);
+
+#[derive(Clone, Debug)]
+pub enum Picture {
+    Stability(Vec<Span>),
+    OrderStar(Span),
+    Trees(usize),
+    Solution(Study),
+    Convergence(Study),
+}

@@ -1,0 +1,309 @@
+//! The grammar of script statements. Each starts with a keyword; `[…]` is optional.
+//!
+//! ```text
+//! title TEXT | note TEXT | let NAME = FORMULA
+//! method NAME [= METHOD [where RELATIONS]] [: block]
+//! problem NAME [= PROBLEM [where VALUES]] [: block]
+//! expand METHOD order P | dense METHOD order P | embed METHOD order P [where RELATIONS]
+//! solve METHOD [stiff | weak] order P [embedded Q] [minimize] [where RELATIONS]
+//! (use | show | check | highlight) METHOD [: claims]
+//! (claim | erratum) [not] RELATION [follows | wrong] [TEXT]
+//! (integrate | converge) PROBLEM with METHODS CLAUSES [: claims]
+//! emit METHOD as LANGUAGE [precision NAME] [coefficients] into TEXT
+//! plot PICTURE into TEXT
+//! ```
+
+use super::layout::{self, Line};
+use super::script::*;
+use super::{Calls, Parser, Relation};
+use crate::error::{Result, Span, bad};
+
+const STATEMENTS: [&str; 19] = [
+    "title", "note", "let", "method", "problem", "expand", "solve", "embed", "dense", "use", "show", "check", "highlight", "claim", "erratum",
+    "integrate", "converge", "emit", "plot",
+];
+const CLAUSES: [&str; 15] =
+    ["step", "steps", "to", "newton", "sweeps", "tolerance", "rtol", "atol", "digits", "f64", "trace", "levels", "where", "into", "with"];
+
+pub fn parse_script(script: &Span) -> Result<Vec<Statement>> {
+    let mut statements = Vec::new();
+    for line in layout::lines(script)? {
+        statements.extend(actions(&line)?.into_iter().map(|action| Statement { action, span: line.text.clone() }));
+    }
+    Ok(statements)
+}
+
+/// A claim as `--claim` takes it: `u(0.2) = 0.96`, or `step 2: k1 = -0.0997`.
+pub fn parse_claim(text: &Span) -> Result<Vec<Claim>> {
+    let mut parser = Parser::new(text, Calls::Any)?;
+    let step = if parser.eat_word("step")? { Some(parser.count()?) } else { None };
+    parser.eat(':')?;
+    let claims = claims(&mut parser, false, step)?;
+    parser.finish().map(|()| claims)
+}
+
+fn text(parser: &mut Parser) -> Result<String> {
+    parser.quoted()?.ok_or_else(|| parser.expected("text in double quotes"))
+}
+
+fn order(parser: &mut Parser) -> Result<usize> {
+    parser.expect_word("order")?;
+    parser.count()
+}
+
+pub fn definition(parser: &mut Parser) -> Result<Definition> {
+    let name = parser.name()?.to_string();
+    if !parser.eat_equals()? {
+        return Err(parser.expected("`=` and a value"));
+    }
+    Ok(Definition { name, value: parser.sum()? })
+}
+
+fn constraints(parser: &mut Parser) -> Result<Vec<Relation>> {
+    parser.keywords = &["where"];
+    parser.calls = Calls::Constraints;
+    if parser.eat_word("where")? { parser.relation_list() } else { Ok(Vec::new()) }
+}
+
+fn actions(line: &Line) -> Result<Vec<Action>> {
+    let parser = &mut Parser::new(&line.text, Calls::Builtin)?;
+    let keyword = parser.name()?;
+    let word = keyword.as_name().unwrap_or_default();
+    let mut following = Vec::new();
+    let action = match word {
+        "title" => Action::Title(text(parser)?),
+        "note" => Action::Note(text(parser)?),
+        "let" => Action::Let(definition(parser)?),
+        "method" => Action::Method(method(parser, line)?),
+        "problem" => Action::Problem(problem(parser, line)?),
+        "expand" => Action::Expand { method: parser.label()?, order: order(parser)? },
+        "dense" => Action::Dense { method: parser.label()?, order: order(parser)? },
+        "embed" => Action::Embed { method: parser.label()?, order: order(parser)?, constraints: constraints(parser)? },
+        "solve" => Action::Solve { method: parser.label()?, goal: goal(parser)?, constraints: constraints(parser)? },
+        "use" => Action::Select { method: parser.label()?, view: View::Silent },
+        "show" => Action::Select { method: parser.label()?, view: View::Tableau },
+        "check" => Action::Select { method: parser.label()?, view: View::Properties },
+        "highlight" => Action::Select { method: parser.label()?, view: View::Summary },
+        "integrate" => Action::Integrate(study(parser, &line.block)?),
+        "converge" => Action::Converge(study(parser, &line.block)?),
+        "emit" => emit(parser)?,
+        "plot" => Action::Plot { picture: picture(parser)?, file: file(parser)? },
+        "claim" | "erratum" => return Ok(claim_block(std::slice::from_ref(line), None)?.into_iter().map(Action::Claim).collect()),
+        _ => return Err(bad!(keyword.span, "`{word}` does not start a statement").suggest(word, STATEMENTS)),
+    };
+    parser.finish()?;
+    match action {
+        Action::Select { .. } | Action::Solve { .. } | Action::Expand { .. } => following = claim_block(&line.block, None)?,
+        Action::Method(_) | Action::Problem(_) | Action::Integrate(_) | Action::Converge(_) => {}
+        _ => no_block(line)?,
+    }
+    Ok([action].into_iter().chain(following.into_iter().map(Action::Claim)).collect())
+}
+
+fn no_block(line: &Line) -> Result<()> {
+    if line.raw.is_empty() { Ok(()) } else { Err(bad!(line.raw.trim(), "the line above takes no block")) }
+}
+
+fn goal(parser: &mut Parser) -> Result<Goal> {
+    let mut sense = Sense::Classical;
+    for (word, meaning) in [("strong", Sense::Strong), ("weak", Sense::Weak), ("stiff", Sense::Strong)] {
+        if parser.eat_word(word)? && sense == Sense::Classical {
+            sense = meaning;
+        }
+    }
+    let order = order(parser)?;
+    let embedded = if parser.eat_word("embedded")? { Some(parser.count()?) } else { None };
+    Ok(Goal { sense, order, embedded, minimize: parser.eat_word("minimize")? || parser.eat_word("minimise")? })
+}
+
+fn claims(parser: &mut Parser, erratum: bool, step: Option<usize>) -> Result<Vec<Claim>> {
+    parser.keywords = &["follows", "wrong"];
+    parser.calls = Calls::Any;
+    let negated = parser.eat_word("not")?;
+    let mut relations = parser.relation_list()?;
+    // In `a = b = 1/2` each name is claimed to have the last value, so each can be right or wrong alone.
+    for i in (1..relations.len()).rev() {
+        let (before, after) = relations.split_at_mut(i);
+        if let (Some((_, shared)), Some((left, value))) = (before[i - 1].equation(), after[0].equation())
+            && shared.span.range() == left.span.range()
+        {
+            before[i - 1].right = Some((super::Comparison::Equal, value.clone()));
+        }
+    }
+    let mut verdict = None;
+    for expected in [Verdict::Follows, Verdict::Wrong] {
+        if erratum && parser.eat_word(expected.name())? {
+            verdict = Some(expected);
+        }
+    }
+    let remark = parser.quoted()?;
+    Ok(relations.into_iter().map(|relation| Claim { relation, negated, erratum, verdict, remark: remark.clone(), step }).collect())
+}
+
+fn claim_block(lines: &[Line], step: Option<usize>) -> Result<Vec<Claim>> {
+    let mut all = Vec::new();
+    for line in lines {
+        let parser = &mut Parser::new(&line.text, Calls::Any)?;
+        let keyword = parser.name()?;
+        match keyword.as_name().unwrap_or_default() {
+            "step" => all.extend(claim_block(&line.block, Some(parser.count()?))?),
+            word @ ("claim" | "erratum") => {
+                all.extend(claims(parser, word == "erratum", step)?);
+                no_block(line)?;
+            }
+            word => return Err(bad!(keyword.span, "expected `claim` or `erratum`, found `{word}`").suggest(word, ["claim", "erratum", "step"])),
+        }
+        parser.finish()?;
+    }
+    Ok(all)
+}
+
+/// The keyword that starts a line of a block, unless the line is an equation for a name like it.
+fn block_keyword(parser: &mut Parser, line: &Line, keywords: &[&'static str]) -> Result<Option<&'static str>> {
+    let Some(word) = parser.peek_word().map(String::from) else { return Ok(None) };
+    let rest = line.text.text().get(word.len()..).unwrap_or_default();
+    if rest.trim_start().starts_with('=') {
+        return Ok(None);
+    }
+    let common = ["title", "alias", "cite"];
+    match keywords.iter().chain(&common).find(|known| **known == word || word.strip_suffix('s') == Some(known)) {
+        Some(known) => parser.name().map(|_| Some(*known)),
+        None if !line.text.text().contains('=') => {
+            let place = parser.name()?.span;
+            Err(bad!(place, "expected an equation or a declaration, found `{word}`").suggest(&word, keywords.iter().chain(&common)))
+        }
+        None => Ok(None),
+    }
+}
+
+fn about(parser: &mut Parser, keyword: &str, about: &mut About) -> Result<()> {
+    match keyword {
+        "title" => about.title = Some(text(parser)?),
+        "cite" => about.citation = Some(text(parser)?),
+        _ => about.aliases.extend(parser.separated(Parser::label)?.iter().map(|alias| alias.text().to_string())),
+    }
+    Ok(())
+}
+
+fn method(header: &mut Parser, line: &Line) -> Result<MethodText> {
+    let (name, mut described) = (header.label()?, About::default());
+    let mut bodies = Vec::new();
+    if header.eat_equals()? {
+        bodies.push(MethodBody::Instance { base: header.word()?, constraints: constraints(header)? });
+    }
+    let (mut unknowns, mut parameters, mut equations) = (Vec::new(), Vec::new(), Vec::new());
+    for line in &line.block {
+        let parser = &mut Parser::new(&line.text, Calls::Scheme)?;
+        let keyword = block_keyword(parser, line, &["unknown", "parameter", "stages", "tableau", "let"])?;
+        match keyword {
+            Some("unknown") => unknowns.extend(parser.separated(Parser::name)?),
+            Some("parameter") => parameters.extend(parser.separated(Parser::name)?),
+            Some("stages") => {
+                let stages = parser.count()?;
+                bodies.push(MethodBody::Generic { stages, structure: if parser.is_done() { None } else { Some(parser.label()?) } });
+            }
+            Some("tableau") => bodies.push(MethodBody::Tableau(line.raw.clone())),
+            Some("let") | None => equations.extend(parser.relation_list()?),
+            Some(keyword) => about(parser, keyword, &mut described)?,
+        }
+        parser.finish()?;
+        if keyword != Some("tableau") {
+            no_block(line)?;
+        }
+    }
+    if !equations.is_empty() || !unknowns.is_empty() || !parameters.is_empty() && !matches!(bodies[..], [MethodBody::Tableau(_)]) {
+        bodies.push(MethodBody::Equations { unknowns, parameters, equations });
+    }
+    match (bodies.pop(), bodies.is_empty()) {
+        (Some(body), true) => Ok(MethodText { name, about: described, body }),
+        _ => Err(bad!(name, "a method needs exactly one of: indented equations, `stages S KIND`, `tableau:`, or `= METHOD`")),
+    }
+}
+
+fn problem(header: &mut Parser, line: &Line) -> Result<ProblemText> {
+    let mut problem = ProblemText { name: header.label()?, ..ProblemText::default() };
+    if header.eat_equals()? {
+        problem.base = Some(header.label()?);
+        if header.eat_word("where")? {
+            problem.parameters = header.separated(definition)?;
+        }
+    }
+    for line in &line.block {
+        let parser = &mut Parser::new(&line.text, Calls::Builtin)?;
+        match block_keyword(parser, line, &["parameter", "let", "exact", "grid", "to"])? {
+            Some("parameter" | "let") => problem.parameters.extend(parser.separated(definition)?),
+            Some("exact") => problem.exact.push(parser.problem_equation()?),
+            Some("to") => problem.end = Some(parser.sum()?),
+            Some("grid") => {
+                let variable = parser.name()?.to_string();
+                parser.expect_word("points")?;
+                problem.grid = Some((variable, parser.sum()?));
+            }
+            Some(keyword) => about(parser, keyword, &mut problem.about)?,
+            None => problem.equations.extend(parser.separated(Parser::problem_equation)?),
+        }
+        parser.finish()?;
+        no_block(line)?;
+    }
+    Ok(problem)
+}
+
+fn study(parser: &mut Parser, block: &[Line]) -> Result<Study> {
+    let mut study = Study { problem: parser.label()?, ..Study::default() };
+    parser.expect_word("with")?;
+    study.methods = parser.separated(Parser::label)?;
+    parser.keywords = &CLAUSES;
+    let stepping = &mut study.stepping;
+    while let Some(&clause) = CLAUSES[..13].iter().find(|clause| parser.peek_word() == Some(clause)) {
+        parser.name()?;
+        match clause {
+            "step" => stepping.step = Some(parser.sum()?),
+            "steps" => stepping.steps = Some(parser.count()?),
+            "to" => stepping.end = Some(parser.sum()?),
+            "newton" => stepping.sweeps = None,
+            "sweeps" => stepping.sweeps = Some(parser.count().ok()),
+            "tolerance" => stepping.tolerance = Some(parser.sum()?),
+            "rtol" => stepping.rtol = Some(parser.sum()?),
+            "atol" => stepping.atol = Some(parser.sum()?),
+            "digits" => stepping.digits = Some(parser.count()?),
+            "levels" => stepping.levels = Some(parser.count()?),
+            "f64" => stepping.f64 = true,
+            "trace" => stepping.trace = true,
+            _ => study.parameters.extend(parser.separated(definition)?),
+        }
+    }
+    study.claims = claim_block(block, None)?;
+    Ok(study)
+}
+
+fn file(parser: &mut Parser) -> Result<FileName> {
+    parser.expect_word("into")?;
+    let outside = parser.expected("a plain relative path, which stays under `--out`");
+    let name = text(parser)?;
+    let plain = |part: &str| !matches!(part, "" | "." | "..") && !part.contains(|c: char| c == '\\' || c == ':' || c.is_control());
+    if name.split('/').all(plain) { Ok(FileName(name)) } else { Err(outside) }
+}
+
+fn emit(parser: &mut Parser) -> Result<Action> {
+    let method = parser.label()?;
+    parser.expect_word("as")?;
+    let language = parser.label()?;
+    let precision = if parser.eat_word("precision")? { Some(parser.label()?) } else { None };
+    let options = EmitText { precision, coefficients_only: parser.eat_word("coefficients")? };
+    Ok(Action::Emit { method, language, options, file: file(parser)? })
+}
+
+fn picture(parser: &mut Parser) -> Result<Picture> {
+    let kind = parser.label()?;
+    Ok(match kind.text() {
+        "stability" => Picture::Stability(parser.separated(Parser::label)?),
+        "order-star" => Picture::OrderStar(parser.label()?),
+        "trees" => Picture::Trees(order(parser)?),
+        "solution" => Picture::Solution(study(parser, &[])?),
+        "convergence" => Picture::Convergence(study(parser, &[])?),
+        other => {
+            let known = ["stability", "order-star", "trees", "solution", "convergence"];
+            return Err(bad!(kind, "`{other}` is none of the pictures: {}", known.join(", ")).suggest(other, known));
+        }
+    })
+}

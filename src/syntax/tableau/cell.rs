@@ -1,0 +1,87 @@
+//! One entry of a tableau, in the spellings of spreadsheets, LaTeX and programming languages.
+
+use super::{latex, pattern};
+use crate::error::{Result, Span, bad};
+use crate::syntax::lexer::MINUS_SIGNS;
+use crate::syntax::{Calls, Expr, parse};
+
+const FRACTIONS: [(char, &str); 15] = [
+    ('½', "1/2"), ('⅓', "1/3"), ('⅔', "2/3"), ('¼', "1/4"), ('¾', "3/4"), ('⅕', "1/5"), ('⅖', "2/5"), ('⅗', "3/5"),
+    ('⅘', "4/5"), ('⅙', "1/6"), ('⅚', "5/6"), ('⅛', "1/8"), ('⅜', "3/8"), ('⅝', "5/8"), ('⅞', "7/8"),
+];
+
+/// Parses `text`, which stands at `place` or was rewritten from what stands there.
+pub fn parse_at(place: &Span, text: &str, calls: Calls) -> Result<Expr> {
+    if text == place.text() {
+        return parse(place, calls);
+    }
+    let mut expr = parse(&Span::of("", text), calls).map_err(|error| error.moved_to(place))?;
+    expr.relocate(place);
+    Ok(expr)
+}
+
+/// Rewrites the number suffixes and operators of C, Fortran, Julia, MATLAB and Rust.
+pub fn plain_numbers(text: &str) -> String {
+    if text.bytes().all(|byte| byte.is_ascii_digit() || b"-/.".contains(&byte)) && !text.contains("//") {
+        return text.into();
+    }
+    let text = pattern!(r"(\b\d+\.?\d*|\.\d+)[dDqQ]([+-]?\d)").replace_all(text, "${1}e$2");
+    let text = pattern!(r"(\b\d+\.?\d*(?:[eE][+-]?\d+)?|\.\d+(?:[eE][+-]?\d+)?)(?:_[A-Za-z]\w*|_8|_16|f32|f64|f0|[fFLQ])\b").replace_all(&text, "$1");
+    pattern!(r"([\])A-Za-z ])\.([*/^])").replace_all(&text, "$1$2").replace("//", "/")
+}
+
+/// An entry of a grid. An empty one is zero.
+pub fn entry(place: &Span, text: &str) -> Result<Expr> {
+    let text = text.trim().trim_matches(['`', '"']).trim_start_matches(['=', '\'']).trim();
+    let text = text.strip_prefix("**").and_then(|bold| bold.strip_suffix("**")).unwrap_or(text);
+    if text.is_empty() {
+        return Ok(Expr::integer(0).at(place));
+    }
+    if text.bytes().all(|byte| byte.is_ascii_digit() || byte == b'-') && !text[1..].contains('-') {
+        return parse_at(place, text, Calls::Builtin);
+    }
+    const DATE: &str = r"(?i)^\d+[-. /]+(jan|feb|m[aä]r|apr|ma[iy]|jun|jul|aug|sep|o[ck]t|nov|de[cz])|^(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[-. ]+\d|^\d\d?[/.]\d\d?[/.](19|20)\d\d$|^\d{4}-\d\d-\d\d";
+    if text.len() < 24 && pattern!(DATE).is_match(text) {
+        return Err(bad!(place, "`{text}` is a date: a spreadsheet has taken a fraction for one").with_help("format the cells as text and type it again"));
+    }
+    let mut text = if text.contains(['\\', '$']) { latex::plain(text).map_err(|error| error.at(place))? } else { text.to_string() };
+    if text.contains(',') && !text.contains("root") && !text.contains('.') {
+        text = pattern!(r"(^|[\d(+\-−]),(\d)").replace_all(&text, "$1.$2").into_owned();
+    }
+    for (sign, fraction) in FRACTIONS {
+        if text.contains(sign) && !text.split(sign).next().is_some_and(|before| before.trim_end().ends_with(|c: char| c.is_ascii_digit())) {
+            text = text.replace(sign, &format!("({fraction})"));
+        }
+    }
+    parse_at(place, &plain_numbers(&text), Calls::Builtin)
+}
+
+/// Splits at spaces as MATLAB does: not inside brackets, and not around an operator. `1 - x` is one
+/// entry and `1 -x` two.
+pub fn split_on_spaces(text: &str) -> Vec<&str> {
+    let operator = |c: char| "+-*/^·×".contains(c) || MINUS_SIGNS.contains(&c);
+    let (mut cells, mut depth, mut start, mut end) = (Vec::new(), 0i32, None, 0);
+    let offset = |word: &str| word.as_ptr() as usize - text.as_ptr() as usize;
+    for word in text.split_whitespace() {
+        let joins = depth > 0 || text[..end].ends_with(operator) || word.chars().all(operator) || word.starts_with(['*', '/', '^']);
+        if let Some(from) = start.filter(|_| !joins) {
+            cells.push(&text[from..end]);
+            start = None;
+        }
+        start.get_or_insert(offset(word));
+        end = offset(word) + word.len();
+        depth += word.matches(['(', '[', '{']).count() as i32 - word.matches([')', ']', '}']).count() as i32;
+    }
+    cells.extend(start.map(|from| &text[from..end]));
+    cells
+}
+
+/// Splits at the separators that stand outside brackets.
+pub fn split_outside_brackets(text: &str, is_separator: impl Fn(char) -> bool) -> Vec<&str> {
+    let mut depth = 0i32;
+    text.split(|c: char| {
+        depth += i32::from("([{".contains(c)) - i32::from(")]}".contains(c));
+        depth <= 0 && is_separator(c)
+    })
+    .collect()
+}

@@ -1,0 +1,94 @@
+//! Tableaux in JSON, as `kutta show` and `kutta derive` write them.
+
+use super::{Part, TableauText, cell};
+use crate::error::{Result, Span, bad};
+use crate::syntax::Expr;
+use serde_json::Value;
+
+/// The newest version of the format.
+const VERSION: u64 = 1;
+
+struct Reader<'a> {
+    text: &'a Span,
+    /// Where the last entry was found. Entries are visited in the order they stand.
+    cursor: usize,
+}
+
+impl Reader<'_> {
+    fn place(&mut self, needle: &str) -> Span {
+        let Some(found) = self.text.text()[self.cursor..].find(needle) else { return self.text.slice(self.cursor..self.cursor) };
+        self.cursor += found + needle.len();
+        self.text.slice(self.cursor - needle.len()..self.cursor)
+    }
+
+    fn entry(&mut self, value: &Value) -> Result<Expr> {
+        let text = match value {
+            Value::String(text) if !text.trim().is_empty() => text.clone(),
+            Value::Number(number) => number.to_string(),
+            _ => return Err(bad!(self.place(&value.to_string()), "expected a number or a formula in quotes, found {value}")),
+        };
+        cell::entry(&self.place(&text), &text)
+    }
+
+    fn list<T>(&mut self, value: &Value, item: impl Fn(&mut Self, &Value) -> Result<T>) -> Result<Vec<T>> {
+        let items = value.as_array().ok_or_else(|| bad!(self.place(&value.to_string()), "expected a list, found {value}"))?;
+        items.iter().map(|value| item(self, value)).collect()
+    }
+
+    fn vector(&mut self, value: &Value) -> Result<Vec<Expr>> {
+        self.list(value, Reader::entry)
+    }
+
+    fn tableau(&mut self, value: &Value) -> Result<TableauText> {
+        let (mut tableau, mut error, mut seen) = (TableauText::default(), None, Vec::new());
+        for (key, value) in value.as_object().into_iter().flatten().filter(|(_, value)| !value.is_null()) {
+            let (place, part) = (self.place(&format!("\"{key}\"")), Part::named(key));
+            if part.is_some() && seen.contains(&part) {
+                return Err(bad!(place, "`{key}` gives a part of the tableau for the second time"));
+            }
+            seen.push(part);
+            match (part, key.as_str()) {
+                (Some(Part::A), _) => tableau.a = self.list(value, Reader::vector)?,
+                (Some(Part::B), _) => tableau.b = self.vector(value)?,
+                (Some(Part::C), _) => tableau.c = self.vector(value)?.into_iter().map(Some).collect(),
+                (Some(Part::BHat), _) => tableau.b_hat = Some(self.vector(value)?),
+                (Some(Part::Error), _) => error = Some(self.vector(value)?),
+                (_, "dense") => tableau.dense = Some(self.list(value, Reader::vector)?),
+                (_, "propagators") => tableau.propagators = Some(self.vector(value)?),
+                (_, "directions") => {
+                    tableau.directions = self.list(value, |reader, row| (!row.is_null()).then(|| reader.vector(row)).transpose())?;
+                }
+                (_, "name") => tableau.name = value.as_str().map(String::from),
+                (_, "version") if !value.to_string().trim_matches('"').parse().is_ok_and(|version: f64| version <= VERSION as f64) => {
+                    return Err(bad!(place, "this file has format version {value}, and this kutta reads up to {VERSION}"));
+                }
+                (_, "solutions") => {
+                    return match value.as_array().map(Vec::as_slice) {
+                        Some([only]) => self.tableau(only),
+                        _ => Err(bad!(place, "this is a list of solutions, not one tableau").with_help("take one out, or narrow the request with --set")),
+                    };
+                }
+                (_, "free" | "nonzero" | "relations" | "inequalities" | "decimals") => {}
+                _ if value.is_array() => tableau.notes.push(format!("The key \"{key}\" is not part of a tableau and was not read.")),
+                _ => {}
+            }
+        }
+        if let Some(missing) = [(Part::A, "A"), (Part::B, "b")].iter().find(|(part, _)| !seen.contains(&Some(*part))) {
+            return Err(bad!(self.text.slice(0..0), "the key \"{}\" is missing", missing.1));
+        }
+        if let (Some(error), None) = (error, &tableau.b_hat) {
+            tableau.use_error_weights(error);
+        }
+        Ok(tableau)
+    }
+}
+
+pub fn read(text: &Span) -> Result<TableauText> {
+    let value: Value = serde_json::from_str(text.text()).map_err(|error| {
+        let line = text.lines().nth(error.line().saturating_sub(1)).unwrap_or_else(|| text.after(text.text().len()));
+        let column = line.text().floor_char_boundary(error.column().saturating_sub(1));
+        let message = error.to_string();
+        bad!(line.slice(column..column), "this is not valid JSON: {}", message.split(" at line").next().unwrap_or_default())
+    })?;
+    Reader { text, cursor: 0 }.tableau(&value)
+}

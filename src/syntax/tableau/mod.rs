@@ -1,0 +1,141 @@
+//! Tableaux as people paste them. The format is chosen by content; `docs/tableaux.md` lists them all.
+
+mod assignments;
+mod cell;
+mod code;
+mod grid;
+mod json;
+mod latex;
+mod shape;
+
+pub use cell::split_on_spaces;
+
+use super::Expr;
+use crate::error::{Result, Span, bad};
+use crate::limits;
+
+/// Compiles a pattern once.
+macro_rules! pattern {
+    ($pattern:expr) => {{
+        static PATTERN: std::sync::LazyLock<regex_lite::Regex> =
+            std::sync::LazyLock::new(|| regex_lite::Regex::new($pattern).expect("a valid pattern"));
+        &*PATTERN
+    }};
+}
+use pattern;
+
+/// The entries of a tableau as formulas, with named constants put in and `a` square.
+#[derive(Clone, Debug, Default)]
+pub struct TableauText {
+    pub a: Vec<Vec<Expr>>,
+    pub b: Vec<Expr>,
+    /// A node that is left out is the row sum.
+    pub c: Vec<Option<Expr>>,
+    pub b_hat: Option<Vec<Expr>>,
+    /// For each stage, the coefficients of θ, θ², … in its dense-output weight.
+    pub dense: Option<Vec<Vec<Expr>>>,
+    /// For a linearly implicit method: of each stage that is a derivative of f, its direction in t and then in the slopes.
+    pub directions: Vec<Option<Vec<Expr>>>,
+    /// For an exponential method: what multiplies y in each stage and then in the result.
+    pub propagators: Option<Vec<Expr>>,
+    pub name: Option<String>,
+    /// How the reader took what could be taken otherwise.
+    pub notes: Vec<String>,
+}
+
+pub fn read(text: &Span) -> Result<TableauText> {
+    let content = text.text().trim();
+    let tableau = if content.is_empty() {
+        return Err(bad!(text, "there is no tableau here: the text is empty"));
+    } else if pattern!(r#"^\{\s*["'}]"#).is_match(content) {
+        json::read(text)?
+    } else if content.contains("\\begin{") {
+        latex::read(text)?
+    } else if !grid::has_bars(text) && assignments::look_like(content) {
+        assignments::read(text, content)?
+    } else {
+        grid::read(text)?
+    };
+    tableau.squared().map_err(|error| error.at(&text.slice(0..0)))
+}
+
+/// A matrix as MATLAB, NumPy or Julia would have it, or a formula such as `diag(1, 2)`.
+pub fn matrix(text: &Span) -> Result<Expr> {
+    cell::parse_at(text, &code::plain(text.text()).map_err(|error| error.at(text))?, super::Calls::Builtin)
+}
+
+impl TableauText {
+    /// Pads short rows with zeros, and checks that the sizes agree.
+    fn squared(mut self) -> Result<TableauText> {
+        let (s, zero) = (limits::STAGES.check(self.b.len())?, Expr::integer(0));
+        let place = |row: &[Expr]| row.first().map(|entry| entry.span.clone()).unwrap_or_default();
+        if s == 0 {
+            return Err(bad!(Span::default(), "the tableau has no weights b"));
+        }
+        // An explicit method is often given without its empty first row and zero first node.
+        if self.a.len() + 1 == s && self.a.iter().enumerate().all(|(i, row)| row.iter().skip(i + 1).all(is_zero)) {
+            self.a.insert(0, Vec::new());
+            if self.c.len() + 1 == s {
+                self.c.insert(0, None);
+            }
+        }
+        if self.a.len() != s {
+            return Err(bad!(place(&self.b), "there are {s} weights, but A has {} rows", self.a.len()));
+        }
+        if !self.c.is_empty() && self.c.len() != s {
+            return Err(bad!(place(&self.b), "there are {s} weights, but {} nodes", self.c.len()));
+        }
+        if let Some((i, row)) = self.a.iter().enumerate().find(|(_, row)| row.len() > s) {
+            return Err(bad!(row[s].span, "row {} of A has {} entries, but there are {s} weights", i + 1, row.len()));
+        }
+        self.c.resize(s, None);
+        match &self.b_hat {
+            Some(second) if second.len() == s + 1 => {
+                self.notes.push("The embedded weights have one entry more than b: it is taken as the weight of f(t + h, y_next).".into());
+                self.a.push(self.b.clone());
+                self.b.push(zero.clone());
+                self.c.push(Some(Expr::integer(1)));
+            }
+            Some(second) if second.len() != s => return Err(bad!(place(second), "there are {s} weights, but {} embedded weights", second.len())),
+            _ => {}
+        }
+        let s = self.b.len();
+        self.a.iter_mut().for_each(|row| row.resize(s, zero.clone()));
+        Ok(self)
+    }
+
+    /// Takes the second row of weights as b − b_hat.
+    fn use_error_weights(&mut self, error: Vec<Expr>) {
+        let weight = |i: usize| self.b.get(i).cloned().unwrap_or_else(|| Expr::integer(0));
+        self.b_hat = Some(error.into_iter().enumerate().map(|(i, e)| weight(i).minus(e.clone()).at(&e.span)).collect());
+        self.notes.push("The error weights e are read as b − b_hat.".into());
+    }
+}
+
+fn is_zero(entry: &Expr) -> bool {
+    entry.as_literal().is_some_and(|(value, _)| value == 0)
+}
+
+/// The parts of a tableau that a label or variable can name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Part {
+    A,
+    B,
+    C,
+    BHat,
+    Error,
+}
+
+impl Part {
+    fn named(name: &str) -> Option<Part> {
+        let plain: String = name.to_lowercase().chars().filter(|c| !"_ {}\\$:=-".contains(*c)).collect();
+        match plain.as_str() {
+            "a" => Some(Part::A),
+            "b" | "b^t" | "weights" => Some(Part::B),
+            "c" | "nodes" => Some(Part::C),
+            "bhat" | "hatb" | "bh" | "bstar" | "bs" | "b*" | "b^*" | "b^" | "b'" | "b̂" | "bembedded" | "bemb" | "embedded" => Some(Part::BHat),
+            "e" | "er" | "err" | "error" | "errorweights" | "berr" | "berror" | "btilde" | "db" => Some(Part::Error),
+            _ => None,
+        }
+    }
+}
