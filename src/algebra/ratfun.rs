@@ -51,6 +51,10 @@ impl RatFun {
         }))
     }
 
+    pub fn in_sorted_ring(&self) -> Cow<'_, RatFun> {
+        if self.ring.is_sorted() { Cow::Borrowed(self) } else { self.in_ring(&Ring::sorted(self.variables().cloned())) }
+    }
+
     pub fn numerator(&self) -> Poly {
         Poly::build(&self.ring, |raw, ctx| unsafe { flint::fmpz_mpoly_set(raw, &self.raw.num, ctx) })
     }

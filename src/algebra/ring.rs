@@ -40,6 +40,11 @@ impl Ring {
         &self.0.names
     }
 
+    /// Whether it is as [`Ring::sorted`] makes them.
+    pub fn is_sorted(&self) -> bool {
+        !self.0.graded && self.0.names.is_sorted_by(|a, b| natural_order(a, b).is_lt())
+    }
+
     pub fn size(&self) -> usize {
         self.0.names.len()
     }

@@ -42,6 +42,9 @@ fn originals(given: &str) -> Vec<(Slip, String)> {
         }
     }
     originals.extend(["e1", "e2", "e-1", "e-2"].iter().filter(|_| given.parse::<f64>().is_ok()).map(|shift| (Slip::Point, format!("{given}{shift}"))));
+    // No one writes 01 for 1.
+    let has_leading_zero = |text: &str| text.split(|c: char| !c.is_ascii_digit() && c != '.' && c != 'e').any(|number| number.starts_with('0') && number[1..].starts_with(|c: char| c.is_ascii_digit()));
+    originals.retain(|(_, text)| !has_leading_zero(text));
     originals
 }
 

@@ -61,7 +61,9 @@ impl Truth {
 
 impl Judgement {
     pub fn new(claim: &Claim, subject: Option<&str>, truth: Truth) -> Judgement {
-        let printed = claim.relation.equation().filter(|(_, right)| right.as_literal().is_some() && truth.rounded.is_some()).map(|(_, right)| right.to_string());
+        let printed = claim.relation.equation().filter(|(_, right)| right.as_literal().is_some() && truth.rounded.is_some()).map(|(_, right)| {
+            Some(right.span.text().replace('−', "-").to_lowercase()).filter(|typed| typed.parse::<f64>().is_ok()).unwrap_or_else(|| right.to_string())
+        });
         Judgement {
             claim: claim.text(),
             span: claim.relation.span.clone(),

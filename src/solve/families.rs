@@ -3,7 +3,7 @@
 //! A pivot may vanish where the final formulas are still fine, so a special case can be a member of
 //! a larger family. It is then dropped, but for those of its points at which that family has a pole.
 
-use super::{Deadline, Outcome, Solution, System, search};
+use super::{Deadline, Outcome, Solution, System, workers};
 use crate::algebra::{Bindings, Exact};
 use crate::error::Result;
 
@@ -47,7 +47,7 @@ pub(super) fn merge(system: &System, outcome: &mut Outcome, deadline: Deadline) 
         let unknowns: Vec<_> = system.unknowns.iter().filter(|(name, _)| case.free.contains(name)).cloned().collect();
         for pole in family.poles().iter().filter_map(|pole| pole.substitute(&place)).filter(|pole| !pole.is_number()) {
             let at_pole = System { equations: [case.relations.clone(), vec![pole]].concat(), nonzero: nonzero.clone(), unknowns: unknowns.clone() };
-            let found = search::run(&at_pole, deadline, None)?;
+            let found = workers::run(&at_pole, deadline, None)?;
             outcome.complete &= found.complete;
             for mut point in found.solutions {
                 let known: Option<Bindings> = case.values.iter().map(|(name, value)| Some((name.clone(), value.substitute(&point.values)?))).collect();

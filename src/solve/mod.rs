@@ -12,6 +12,7 @@ mod groebner;
 mod search;
 #[cfg(test)]
 mod tests;
+mod workers;
 
 use crate::algebra::{Bindings, Exact};
 use crate::error::Result;
@@ -76,7 +77,8 @@ impl Deadline {
 
 pub fn solve(system: &System, budget: &Budget) -> Result<Outcome> {
     let deadline = Deadline(Instant::now() + budget.timeout.min(Duration::from_secs(1 << 30)));
-    let mut outcome = search::run(system, deadline, budget.progress.clone())?;
+    let mut outcome = workers::run(system, deadline, budget.progress.clone())?;
     families::merge(system, &mut outcome, deadline)?;
     Ok(outcome)
 }
+

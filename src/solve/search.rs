@@ -1,16 +1,12 @@
 //! The search through cases: what to do next with a branch, and what to make of a finished one.
 
 use super::branch::{Branch, Empty, Failure};
-use super::{Abandoned, Deadline, Outcome, Progress, Solution, System, extension, groebner};
+use super::{Abandoned, Deadline, Solution, System, extension, groebner};
 use crate::algebra::{Algebraic, Bindings, Dense, Exact, Field, Poly, Ring, UniPoly};
 use crate::error::{Error, Result};
-use std::sync::mpsc;
-use std::time::Duration;
 
 /// Equations of more terms are factored only when nothing smaller helps.
 const SMALL: usize = 80;
-/// How long to wait for the search before looking at the clock.
-const PATIENCE: Duration = Duration::from_millis(100);
 /// The name of θ, which no script can write.
 const THETA: &str = "θ of the field";
 
@@ -25,7 +21,7 @@ pub(super) fn fraction(value: &Exact, ring: &Ring) -> (Poly, Poly) {
     }
 }
 
-struct Search {
+pub(super) struct Search {
     system: System,
     /// The field of the coefficients.
     field: Option<Field>,
@@ -34,46 +30,25 @@ struct Search {
     deadline: Deadline,
 }
 
-enum Finding {
+pub(super) enum Finding {
     Real(Solution),
     Complex(usize),
     Abandoned,
     /// How many cases are settled, and how many open.
     Cases(usize, usize),
-}
-
-/// Searches on a thread of its own, since a single call into FLINT can outlast the deadline.
-pub(super) fn run(system: &System, deadline: Deadline, progress: Option<Progress>) -> Result<Outcome> {
-    let mut system = system.clone();
-    let field = Exact::unify(system.equations.iter_mut().chain(&mut system.nonzero))?;
-    system.unknowns.sort_by_key(|(_, rank)| *rank);
-    let ranks = system.unknowns.iter().map(|(_, rank)| *rank).collect();
-    let search = Search { system, field, ranks, deadline };
-    let (sender, findings) = mpsc::channel();
-    let worker = std::thread::Builder::new().stack_size(64 << 20).spawn(move || search.explore(&|finding| drop(sender.send(finding))));
-    let worker = worker.map_err(|error| Error::unfinished(format!("cannot start the search: {error}")))?;
-    let (mut outcome, mut cases) = (Outcome { complete: true, ..Outcome::default() }, (0, 1));
-    let ended = loop {
-        match findings.recv_timeout(PATIENCE) {
-            Ok(Finding::Real(solution)) => outcome.solutions.push(solution),
-            Ok(Finding::Complex(count)) => outcome.complex += count,
-            Ok(Finding::Abandoned) => outcome.complete = false,
-            Ok(Finding::Cases(settled, open)) => cases = (settled, open),
-            Err(mpsc::RecvTimeoutError::Timeout) if deadline.check().is_ok() => {}
-            Err(mpsc::RecvTimeoutError::Timeout) => break false,
-            Err(mpsc::RecvTimeoutError::Disconnected) => break true,
-        }
-        progress.iter().for_each(|progress| progress(Some(cases)));
-    };
-    progress.iter().for_each(|progress| progress(None));
-    if ended {
-        worker.join().unwrap_or_else(|_| Err(Error::unfinished("the search failed; please report this request")))?;
-    }
-    Ok(Outcome { complete: outcome.complete && ended, ..outcome })
+    Fault(Error),
 }
 
 impl Search {
-    fn root(&self) -> std::result::Result<Branch, Empty> {
+    pub fn new(system: &System, deadline: Deadline) -> Result<Search> {
+        let mut system = system.clone();
+        let field = Exact::unify(system.equations.iter_mut().chain(&mut system.nonzero))?;
+        system.unknowns.sort_by_key(|(_, rank)| *rank);
+        let ranks = system.unknowns.iter().map(|(_, rank)| *rank).collect();
+        Ok(Search { system, field, ranks, deadline })
+    }
+
+    pub fn root(&self) -> std::result::Result<Branch, Empty> {
         let ring = Ring::new(self.system.unknowns.iter().map(|(name, _)| name.clone()).chain([THETA.into()]).collect(), true);
         let modulus = self.field.as_ref().map_or_else(|| UniPoly::monomial(1), |field| field.modulus().clone());
         let theta = Exact::symbol(THETA);
@@ -89,22 +64,8 @@ impl Search {
         Ok(branch)
     }
 
-    fn explore(&self, report: &dyn Fn(Finding)) -> Result<()> {
-        let (mut open, mut settled): (Vec<Branch>, usize) = (self.root().into_iter().collect(), 0);
-        while let Some(mut branch) = open.pop() {
-            match self.follow(&mut branch, &mut open) {
-                Ok(()) => self.conclude(&branch)?.into_iter().for_each(report),
-                Err(Failure::Empty) => {}
-                Err(Failure::Abandoned) => report(Finding::Abandoned),
-            }
-            settled += 1;
-            report(Finding::Cases(settled, open.len()));
-        }
-        Ok(())
-    }
-
     /// Works a branch to its end, leaving the cases that split off in `open`.
-    fn follow(&self, branch: &mut Branch, open: &mut Vec<Branch>) -> std::result::Result<(), Failure> {
+    pub fn follow(&self, branch: &mut Branch, open: &mut Vec<Branch>) -> std::result::Result<(), Failure> {
         loop {
             self.deadline.check()?;
             self.factor(branch, open, SMALL)?;
@@ -162,12 +123,15 @@ impl Search {
         for equation in branch.equations.iter().map(|equation| &equation.poly) {
             let unknowns = branch.unknowns_in(equation);
             let lowest = unknowns.iter().map(|&v| self.ranks[v]).min()?;
+            // Equations that are linear in all their lowest unknowns go first: solving them keeps the others linear too.
+            let low: Vec<usize> = unknowns.iter().copied().filter(|&v| self.ranks[v] == lowest).collect();
+            let degree = (0..equation.term_count()).map(|i| equation.exponents(i)).map(|exponents| low.iter().map(|&v| exponents[v]).sum::<u64>()).max();
             for &v in unknowns.iter().filter(|&&v| equation.degree(v) == 1) {
                 let coefficient = equation.coefficient_of(v, 1);
                 let doubt = branch.stripped(coefficient.clone());
                 let doubt = if branch.unknowns_in(&doubt).is_empty() { 0 } else { doubt.term_count() * doubt.total_degree() };
                 let cost = equation.term_count() * (1 + doubt) + coefficient.term_count();
-                candidates.push(((self.ranks[v] > lowest, std::cmp::Reverse(lowest), cost, v), equation));
+                candidates.push(((self.ranks[v] > lowest, std::cmp::Reverse(lowest), degree, cost, v), equation));
             }
         }
         let ((.., variable), equation) = candidates.into_iter().min_by_key(|(key, _)| *key)?;
@@ -224,7 +188,7 @@ impl Search {
     }
 
     /// The solutions of a finished branch, one for each real θ, each put back into the equations.
-    fn conclude(&self, branch: &Branch) -> Result<Vec<Finding>> {
+    pub fn conclude(&self, branch: &Branch) -> Result<Vec<Finding>> {
         match if branch.equations.is_empty() { Ok(false) } else { self.is_excluded(branch) } {
             Ok(true) => return Ok(Vec::new()),
             Err(Abandoned) => return Ok(vec![Finding::Abandoned]),

@@ -3,7 +3,7 @@
 use super::matrix::{self, Matrix};
 use super::real::{Real, add_scaled, log_norm};
 use super::split::Split;
-use crate::algebra::{Ball, Exact, factorial};
+use crate::algebra::{Ball, Exact, factorial, linear};
 use crate::error::{Error, Result};
 use crate::method::{Basis, Operator};
 use rug::Float;
@@ -42,6 +42,33 @@ fn convert<A, B>(matrix: &Matrix<A>, entry: impl Fn(&A) -> B) -> Matrix<B> {
     matrix.iter().map(|row| row.iter().map(&entry).collect()).collect()
 }
 
+/// One step of refinement after Ogita and Aishima (2018). An eigenvalue from `f64` is off by ε‖A‖,
+/// and in a stiff problem the small ones, which carry the solution, would lose most by that.
+fn refined((values, vectors): Spectrum<f64>, a: &Matrix<Ball>) -> Spectrum<f64> {
+    // A v − λ v cancels, so it is summed with twice the digits: a fused multiply-add gives each product's error.
+    let split = |entry: &Ball| (entry.to_f64(), (entry - entry.to_f64().to_ball()).to_f64());
+    let rows: Vec<Vec<(usize, (f64, f64))>> = a.iter().map(|row| row.iter().enumerate().filter(|(_, entry)| !entry.is_zero()).map(|(j, entry)| (j, split(entry))).collect()).collect();
+    let residual = |(value, vector): (&f64, &Vec<f64>)| -> Vec<f64> {
+        let add = |(sum, lost): (f64, f64), (j, (high, low)): (usize, (f64, f64))| {
+            let (product, next) = (high * vector[j], sum + high * vector[j]);
+            let rounded = next - sum;
+            (next, lost + (sum - (next - rounded)) + (product - rounded) + high.mul_add(vector[j], -product) + low * vector[j])
+        };
+        rows.iter().enumerate().map(|(i, row)| row.iter().copied().chain([(i, (-value, 0.0))]).fold((0.0, 0.0), add)).map(|(sum, lost)| sum + lost).collect()
+    };
+    let columns = linear::transpose(&vectors);
+    let (overlaps, products) = (f64::product(&values.iter().zip(&vectors).map(residual).collect(), &columns), f64::product(&vectors, &columns));
+    let largest = values.iter().fold(0.0, |largest, value| value.abs().max(largest));
+    // Vectors whose eigenvalues are too close to tell apart are only made orthonormal.
+    let share = |i: usize, j: usize| match values[i] - values[j] {
+        gap if gap.abs() > 1e-8 * largest => overlaps[i][j] / gap,
+        _ => (f64::from(i == j) - products[i][j]) / 2.0,
+    };
+    let mut better = f64::product(&(0..values.len()).map(|i| (0..values.len()).map(|j| share(i, j)).collect()).collect(), &vectors);
+    better.iter_mut().zip(&vectors).for_each(|(change, vector)| add_scaled(change, &1.0, vector));
+    (values.iter().enumerate().map(|(i, value)| value + overlaps[i][i]).collect(), better)
+}
+
 impl<T: Real> Linear<T> {
     pub fn new(split: &Split, bits: u32) -> Result<Linear<T>> {
         let n = split.remainder.len();
@@ -63,7 +90,7 @@ impl<T: Real> Linear<T> {
             Linear::Diagonal(values, Some(convert(vectors, |entry| T::from_ball(&entry.to_ball(), bits))))
         }
         Ok(match T::IS_FIXED && n > SMALL {
-            true => rounded(split.spectrum.get_or_init(|| f64::diagonalise(&convert(&dense, Ball::to_f64))), precision, bits),
+            true => rounded(split.spectrum.get_or_init(|| refined(f64::diagonalise(&convert(&dense, Ball::to_f64)), &dense)), precision, bits),
             false => rounded(&Float::diagonalise(&convert(&dense, |entry| entry.to_float(precision))), precision, bits),
         })
     }

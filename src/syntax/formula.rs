@@ -21,7 +21,7 @@ pub fn factored(value: &Exact) -> Expr {
         let bottom = Expr::product([Expr::integer(content.denom())].into_iter().chain(powers(lower)));
         // −(c − 1) reads better as 1 − c.
         match top.unsigned() {
-            (true, size) if size.terms().len() > 1 => positive_first(size.terms().iter().map(|term| term.clone().negated()).collect()).over(bottom),
+            (true, size) if size.terms().iter().any(|term| term.unsigned().0) => positive_first(size.terms().iter().map(|term| term.clone().negated()).collect()).over(bottom),
             _ => top.over(bottom),
         }
     })
@@ -59,6 +59,8 @@ fn write(value: &Exact, fraction: fn(&Poly, &Poly) -> Expr) -> Expr {
         return Expr::rational(rational);
     }
     if let Some(function) = value.as_function() {
+        // The same value is written alike whatever ring it was computed in.
+        let function = function.in_sorted_ring();
         return fraction(&function.numerator(), &function.denominator());
     }
     if let Some(number) = value.to_algebraic() {

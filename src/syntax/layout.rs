@@ -28,6 +28,10 @@ fn code(line: &str) -> (&str, i32) {
     (line.trim_end(), open)
 }
 
+fn opens_quote(line: &Span) -> bool {
+    code(line.text()).0.matches('"').count() % 2 == 1
+}
+
 fn indentation(line: &Span) -> usize {
     line.text().chars().take_while(|c| c.is_whitespace()).map(|c| if c == '\t' { 4 } else { 1 }).sum()
 }
@@ -42,16 +46,17 @@ fn nest(mut rest: &[Span], depth: usize) -> Result<Vec<Line>> {
     while let Some(first) = rest.first() {
         limits::NESTING.check(depth).map_err(|error| error.at(first))?;
         let below = rest[1..].iter().take_while(|line| indentation(line) > indentation(first)).count();
-        // A statement goes on over deeper lines while a bracket is open, or one side of the break is an operator.
-        let (mut taken, mut open) = (1, code(first.text()).1);
+        // A statement goes on over deeper lines while a bracket or a quotation is open, or one side of the break is an operator.
+        let (mut taken, mut open, mut in_quotes) = (1, code(first.text()).1, opens_quote(first));
         while let Some(next) = rest.get(taken) {
             let (before, after) = (code(rest[taken - 1].text()).0, next.text().trim_start());
             let leads = !before.ends_with(':') && (after.starts_with(['+', '-', '*', '/']) || after.starts_with("where "));
-            let continues = open > 0 || leads || before.ends_with(['+', '-', '*', '/', ',', '=', '\\']);
+            let continues = open > 0 || in_quotes || leads || before.ends_with(['+', '-', '*', '/', ',', '=', '\\']);
             if !(continues && taken <= below || open > 0 && after.starts_with([']', ')'])) {
                 break;
             }
-            open += code(next.text()).1;
+            open += if in_quotes { 0 } else { code(next.text()).1 };
+            in_quotes ^= opens_quote(next);
             taken += 1;
         }
         let last = &rest[taken - 1];
