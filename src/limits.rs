@@ -37,4 +37,5 @@ pub(crate) const NUMBER_BITS: Limit = Limit { what: "the bits of an exact number
 pub(crate) const TERMS: Limit = Limit { what: "the terms of a formula or a set of conditions", most: 2_000_000 };
 pub(crate) const DEGREE: Limit = Limit { what: "the degree of a formula", most: 1000 };
 pub(crate) const FIELD_DEGREE: Limit = Limit { what: "the degree of an algebraic number", most: 64 };
+pub(crate) const JOINT_DEGREE: Limit = Limit { what: "the degree of the field that several irrational numbers span", most: 16 };
 pub(crate) const FILE_BYTES: Limit = Limit { what: "the bytes of a file", most: 16_000_000 };

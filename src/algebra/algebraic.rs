@@ -126,14 +126,6 @@ impl Algebraic {
         Algebraic::build(|raw| unsafe { flint::qqbar_evaluate_fmpq_poly(raw, &poly.0, &self.0) })
     }
 
-    /// This number as a polynomial in `generator`, if lattice reduction at `bits` bits finds one.
-    /// FLINT verifies what it finds, so only a failure is inconclusive.
-    pub(super) fn express_in(&self, generator: &Algebraic, bits: u32) -> Option<UniPoly> {
-        let mut poly = UniPoly::zero();
-        let found = unsafe { flint::qqbar_express_in_field(&mut poly.0, &generator.0, &self.0, bits.into(), 0, bits.into()) };
-        (found != 0).then_some(poly)
-    }
-
     pub(super) fn height_bits(&self) -> u32 {
         unsafe { flint::qqbar_height_bits(&self.0) as u32 }
     }

@@ -1,9 +1,8 @@
 //! Real number fields Q(θ), whose elements are polynomials in θ, and how two of them are joined.
 
-use super::{Algebraic, UniPoly};
+use super::{Algebraic, Dense, Exact, UniPoly, linear};
 use crate::error::Result;
 use crate::limits;
-use rug::Rational;
 use std::sync::{Arc, Mutex, PoisonError};
 
 #[derive(Debug)]
@@ -62,7 +61,8 @@ impl Field {
 
     /// The least field that holds both, unless its degree is past the limit.
     pub fn join(&self, other: &Field) -> Result<Join> {
-        self.join_within(other, limits::FIELD_DEGREE.most).ok_or_else(|| limits::FIELD_DEGREE.exceeded())
+        let join = self.join_within(other, limits::JOINT_DEGREE.most).filter(|join| join.field.degree() <= limits::JOINT_DEGREE.most);
+        join.ok_or_else(|| limits::JOINT_DEGREE.exceeded())
     }
 
     pub(super) fn join_within(&self, other: &Field, most: usize) -> Option<Join> {
@@ -86,43 +86,36 @@ impl Field {
         Some(join)
     }
 
-    /// `number` as an element of this field, looked for with an effort that grows with `round`.
-    fn find(&self, number: &Algebraic, round: u32) -> Option<UniPoly> {
-        if !self.degree().is_multiple_of(number.degree()) {
-            return None;
-        }
-        let size = self.degree() as u32 * (8 + self.generator().height_bits() + number.height_bits());
-        number.express_in(self.generator(), (64 + size) << round)
-    }
-
+    /// All but finitely many u = β + kα generate both fields. For those, α is the only common root of
+    /// its own minimal polynomial and of β's at u − kx, so their gcd over Q(u) gives it.
     fn find_join(&self, other: &Field, most: usize) -> Option<Join> {
-        let (alpha, beta, identity) = (self.generator(), other.generator(), UniPoly::monomial(1));
-        for round in 0..3 {
-            if let Some(image) = self.find(beta, round) {
-                return Some(Join { field: self.clone(), images: [identity, image] });
-            }
-            if let Some(image) = other.find(alpha, round) {
-                return Some(Join { field: other.clone(), images: [image, identity] });
-            }
-        }
-        if self.degree().saturating_mul(other.degree()) > most.saturating_mul(8) {
+        if self.degree().max(other.degree()) > most {
             return None;
         }
-        // All but finitely many α + kβ generate both. Each k gets more effort than the last.
-        for k in 1u32.. {
-            let sum = alpha + &beta.scale(&k.into());
+        let (mut k, element_of) = (0, |value: Exact| UniPoly::new(value.parts().iter().filter_map(Exact::as_rational).cloned()));
+        let join = loop {
+            k += 1;
+            let sum = other.generator() + &self.generator().scale(&k.into());
             if sum.degree() > most {
                 return None;
             }
-            if sum.degree() == 1 {
-                continue;
+            let u = Exact::from(&sum);
+            let inner = Dense::new(vec![u.clone(), Exact::from(-k)]);
+            let shifted = Dense::from(other.modulus()).coefficients().iter().rev().fold(Dense::default(), |sum, c| sum * &inner + Dense::constant(c.clone()));
+            let common = Dense::from(self.modulus()).gcd(&shifted);
+            if let (Some(field), 1) = (u.field(), common.degree()) {
+                let alpha = -common.coefficient(0);
+                break Join { field: field.clone(), images: [element_of(alpha.clone()), element_of(&u - alpha * Exact::from(k))] };
             }
-            let (field, element) = Field::of(&sum);
-            if let Some(image) = (0..2 + k.min(10)).find_map(|round| field.find(beta, round)) {
-                return Some(Join { field, images: [element - image.scale(&Rational::from(k)), image] });
-            }
-        }
-        None
+        };
+        // If one field holds the other, it is kept, and the other's generator is written in its own.
+        let Some(larger) = [self, other].iter().position(|field| field.degree() == join.field.degree()) else { return Some(join) };
+        let vector = |element: &UniPoly| (0..join.field.degree()).map(|i| Exact::from(element.coefficient(i))).collect::<Vec<_>>();
+        let powers = std::iter::successors(Some(UniPoly::monomial(0)), |power| Some((power * &join.images[larger]).remainder(join.field.modulus())));
+        let basis = linear::transpose(&powers.take(join.field.degree()).map(|power| vector(&power)).collect::<Vec<_>>());
+        let mut images = [UniPoly::monomial(1), UniPoly::monomial(1)];
+        images[1 - larger] = Dense::new(linear::solve(&basis, &vector(&join.images[1 - larger]))?).to_rational()?;
+        Some(Join { field: [self, other][larger].clone(), images })
     }
 }
 

@@ -67,7 +67,7 @@ fn decimals_are_correctly_rounded() {
     assert_eq!(decimal::round(&Rational::from((9996, 1000)), 3), "10.0");
     assert_eq!(decimal::round(&Rational::from((-1, 3_000_000)), 2), "-3.3e-7");
     assert_eq!(decimal::round(&Rational::from(12345), 3), "1.23e4");
-    assert_eq!(decimal::simplest_between(&(3141, 1000).into(), &(3143, 1000).into()), (22, 7));
+    assert_eq!(decimal::simplest_between(&(3141, 1000).into(), &(3143, 1000).into()), Rational::from((22, 7)));
     assert_eq!(Ball::integer(1, 64).widen(&Ball::integer(1, 64)).decimal(1), None);
 }
 

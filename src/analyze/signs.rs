@@ -55,15 +55,33 @@ pub fn reach(p: &Dense, digits: Option<usize>) -> Option<Option<Exact>> {
     Some(roots.iter().zip(&Algebraic::separate(&roots)[1..]).find(|(_, beyond)| negative(beyond)).map(|(root, _)| root.into()))
 }
 
-/// The least of the reaches of several polynomials.
-pub fn common_reach<'a>(polynomials: impl IntoIterator<Item = &'a Dense>, digits: Option<usize>) -> Option<Number> {
-    let mut least: Option<Exact> = None;
-    for p in polynomials {
-        if let Some(end) = reach(p, digits)?.filter(|end| least.as_ref().is_none_or(|least| end < least)) {
-            least = Some(end);
-        }
+/// A polynomial whose sign decides a property, with its coefficients taken both ways.
+pub struct Margin {
+    pub generous: Dense,
+    central: Dense,
+}
+
+impl Margin {
+    pub fn new<T: Coefficient>(coefficients: &[T]) -> Margin {
+        Margin { generous: generous(coefficients), central: Dense::new(coefficients.iter().map(T::central).collect()) }
     }
-    Some(least.map_or(Number::Infinite, |end| Number::within(end, digits)))
+
+    /// As [`reach`]. For rounded coefficients, how far the end moves between the two is how well it is known.
+    pub fn reach(&self, digits: Option<usize>) -> Option<Number> {
+        let Some(end) = reach(&self.generous, digits)? else { return Some(Number::Infinite) };
+        // An end far before the generous one is where the polynomial only touches zero.
+        let central = digits.and_then(|_| reach(&self.central, digits)?).filter(|central| central.magnitude() > 0.9 * end.magnitude());
+        Some(match central.map(|central| (Number::within(central.clone(), digits), (&end - central).to_ball(32))) {
+            Some((Number::Near(ball), Some(shift))) => Number::Near(ball.widen(&shift)),
+            _ => Number::within(end, digits),
+        })
+    }
+}
+
+pub fn least(a: Number, b: Number) -> Number {
+    let size = |number: &Number| number.ball(64).map_or(f64::INFINITY, |ball| ball.to_f64());
+    let is_less = if let (Number::Exact(a), Number::Exact(b)) = (&a, &b) { b < a } else { size(&b) < size(&a) };
+    if is_less { b } else { a }
 }
 
 /// Whether every root of p has a negative real part, by Routh's scheme.

@@ -50,8 +50,9 @@ fn originals(given: &str) -> Vec<(Slip, String)> {
 
 /// The slip that turned a number in `repair` into `given`, and that number.
 pub fn identify(given: &Expr, repair: &Ball) -> Option<(Slip, Expr)> {
-    let text = Some(given.to_string()).filter(|text| text.len() <= 400 && !text.contains("root"))?;
-    let fitting = originals(&text).into_iter().filter_map(|(slip, text)| {
+    let text = Some(given.to_string()).filter(|text| text.len() <= 400)?;
+    // Each change inside a `root` is a new polynomial to solve, so there only signs are tried.
+    let fitting = originals(&text).into_iter().filter(|(slip, _)| *slip == Slip::Sign || !text.contains("root")).filter_map(|(slip, text)| {
         let original = parse(&Span::of("", text), Calls::Builtin).ok()?;
         let miss = original.ball(repair.precision()).ok()? - repair;
         miss.may_vanish().then(|| (miss.magnitude(), slip, original))

@@ -28,5 +28,6 @@ pub fn coefficient<T: Coefficient>(tableau: &Butcher<T>, digits: Option<usize>) 
             }
         }
     }
-    signs::common_reach(&numerators, digits)
+    let end = |numerator: &Dense| Some(signs::reach(numerator, digits)?.map_or(Number::Infinite, |end| Number::within(end, digits)));
+    numerators.iter().try_fold(Number::Infinite, |least, numerator| Some(signs::least(least, end(numerator)?)))
 }

@@ -2,7 +2,7 @@
 //! *Solving Ordinary Differential Equations II*, sections IV.2 and IV.3.
 
 use super::Number;
-use super::signs::{self, Coefficient};
+use super::signs::{self, Coefficient, Margin};
 use crate::algebra::{Ball, Dense, Exact, Function, Scalar, UniPoly, decimal, factorial, linear};
 use crate::expand::{Fraction, StageAlgebra};
 use crate::syntax::Expr;
@@ -13,9 +13,9 @@ pub struct Stability {
     /// To how many digits the method is known, if not exactly.
     digits: Option<usize>,
     /// Q(−x) − P(−x) and Q(−x) + P(−x). |R(−x)| ≤ 1 until one of them turns negative.
-    real: [Dense; 2],
+    real: [Margin; 2],
     /// |Q(iy)|² − |P(iy)|², as a polynomial in y².
-    imaginary: Dense,
+    imaginary: Margin,
     /// The q and C of the phase error θ − arg R(iθ) = C θ^(q+1) + ….
     pub dispersion: Option<(usize, Number)>,
 }
@@ -46,8 +46,8 @@ impl Stability {
         let odd = shifted.iter().enumerate().skip(1).step_by(2).find(|(_, c)| !c.may_vanish());
         let central = |p: &[T]| p.iter().map(T::central).collect();
         Stability {
-            real: [linear::difference(&q, &p), q.iter().zip(&p).map(|(q, p)| q.plus(p)).collect()].map(|sum| signs::generous(&mirrored(&sum))),
-            imaginary: signs::generous(&mirrored(&even)),
+            real: [linear::difference(&q, &p), q.iter().zip(&p).map(|(q, p)| q.plus(p)).collect()].map(|sum| Margin::new(&mirrored(&sum))),
+            imaginary: Margin::new(&mirrored(&even)),
             dispersion: odd.map(|(k, c)| (k - 1, Number::within(c.central() * Exact::from(if k % 4 == 3 { 1 } else { -1 }), digits))),
             function: Fraction { numerator: central(&function.numerator), denominator: central(&function.denominator) },
             digits,
@@ -77,15 +77,16 @@ impl Stability {
 
     /// The length of the interval of the negative real axis, from 0, on which |R| ≤ 1.
     pub fn real_interval(&self) -> Option<Number> {
-        signs::common_reach(&self.real, self.digits)
+        let [first, second] = self.real.each_ref().map(|margin| margin.reach(self.digits));
+        Some(signs::least(first?, second?))
     }
 
     /// The same for the positive imaginary axis.
     pub fn imaginary_interval(&self) -> Option<Number> {
-        Some(match (signs::reach(&self.imaginary, self.digits)?, self.digits) {
-            (None, _) => Number::Infinite,
-            (Some(square), Some(digits)) if !square.is_zero() => Number::Near(super::rounding::blur(&square.to_ball(decimal::bits(digits))?.apply(Function::Sqrt), digits)),
-            (Some(square), _) => Number::Root(square),
+        Some(match self.imaginary.reach(self.digits)? {
+            Number::Exact(square) => Number::Root(square),
+            Number::Near(square) => Number::Near(square.apply(Function::Sqrt)),
+            endless => endless,
         })
     }
 
@@ -95,7 +96,7 @@ impl Stability {
         if p.degree() > q.degree() && (self.is_polynomial() || p.leading().is_number()) {
             return Some(false);
         }
-        Some(signs::reach(&self.imaginary, self.digits)?.is_none() && signs::is_hurwitz(&q.stretch(&Exact::from(-1)))?)
+        Some(signs::reach(&self.imaginary.generous, self.digits)?.is_none() && signs::is_hurwitz(&q.stretch(&Exact::from(-1)))?)
     }
 
     pub fn is_l_stable(&self) -> Option<bool> {
@@ -108,7 +109,7 @@ impl Stability {
 
     /// The q of the amplitude error 1 − |R(iθ)| = O(θ^(q+1)); `None` if there is no such error.
     pub fn dissipation_order(&self) -> Option<usize> {
-        self.imaginary.valuation().map(|k| (2 * k).saturating_sub(1))
+        self.imaginary.generous.valuation().map(|k| (2 * k).saturating_sub(1))
     }
 
     /// The largest α in degrees with |R| ≤ 1 wherever |arg(−z)| ≤ α, unless there is none.
@@ -124,7 +125,7 @@ impl Stability {
             let outside = |(x, y): &(Ball, Ball)| (x + (x * x + y * y).apply(Function::Sqrt).scaled(cosine)).sign().is_some_and(|sign| sign.is_gt());
             let mut margin = (squared_on_ray(&q, cosine) - squared_on_ray(&p, cosine)).coefficients();
             // With |R(∞)| = 1 to the digits given, the leading terms cancel.
-            if self.digits.is_some() && self.imaginary.degree() + 1 < q.len() {
+            if self.digits.is_some() && self.imaginary.generous.degree() + 1 < q.len() {
                 margin.truncate(2 * q.len() - 2);
             }
             poles.iter().all(outside) && signs::reach(&Dense::from(&UniPoly::new(margin)), Some(30)) == Some(None)

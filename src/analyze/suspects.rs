@@ -163,7 +163,8 @@ impl<T: Arithmetic> Hunt<'_, T> {
         let (reached, mended) = single.as_ref().map_or((&self.orders, Vec::new()), |(orders, changes)| (orders, changes[0].clone()));
         let double = match &broken[..] {
             [first, second] => self.best(first.iter().flat_map(|one| second.iter().map(|other| vec![one.clone(), other.clone()])).collect(), reached),
-            _ if self.tableau.stages() > PAIRS_UP_TO => None,
+            // A second slip in the row would not have let one repair get this far.
+            _ if self.tableau.stages() > PAIRS_UP_TO || reached.iter().all(|&order| order >= 4) => None,
             _ => {
                 let mut changes = Vec::new();
                 for base in &singles {
@@ -251,7 +252,9 @@ pub fn find(method: &Method, tableau: &Tableau, orders: &Orders, balls: Option<&
     candidates.sort_by_cached_key(|repairs| {
         let count = |test: &dyn Fn(&Repair) -> bool| repairs.iter().filter(|repair| test(repair)).count();
         let length: usize = repairs.iter().map(|repair| repair.value.to_string().len()).sum();
-        (repairs.len(), count(&|repair| repair.slip.is_none()), count(&|repair| repair.given.is(0)), repairs[0].slip, length)
+        // A last row that repeats the weights is by design.
+        let repeats_weight = |repair: &Repair| matches!(repair.entry, Entry::A(i, j) if i + 1 == tableau.stages() && repair.value.exact().is_ok_and(|value| value == tableau.b[j]));
+        (repairs.len(), count(&|repair| !repeats_weight(repair)), count(&|repair| repair.slip.is_none()), count(&|repair| repair.given.is(0)), repairs[0].slip, length)
     });
     let checked = |repairs: Vec<Repair>| {
         let holds = verified(method, tableau, &repairs, options)?.iter().zip(&reached).all(|(checked, reached)| checked >= reached);

@@ -1,1 +1,84 @@
+use super::stiff::StiffConditions;
+use super::*;
+use crate::algebra::{Exact, Scalar};
+use crate::method::{Butcher, Direction, Entry, Method, Scheme, Structure, Tableau};
+use crate::trees::{Colour, Tree, Trees};
+use proptest::prelude::*;
 
+/// The elementary differential of a tree for one scalar equation.
+fn differential(trees: &Trees, tree: Tree) -> Exact {
+    let (times, others): (Vec<Tree>, Vec<Tree>) = trees.branches(tree).into_iter().partition(|&branch| trees.root(branch) == Colour::Time);
+    let name = format!("f_{}{}", "t".repeat(times.len()), "y".repeat(others.len()));
+    Exact::symbol(name.trim_end_matches('_')) * others.into_iter().map(|branch| differential(trees, branch)).product::<Exact>()
+}
+
+/// Three stages with unrelated nodes. With `linear`, the last is a derivative of f.
+fn tableau(entries: &[(i32, i32)], linear: bool) -> Tableau {
+    let rows: Vec<Vec<Exact>> = entries.chunks(3).map(|row| row.iter().map(|&(p, q)| Exact::ratio(p, q)).collect()).collect();
+    let directions = if linear { vec![None, None, Some(Direction { time: rows[6][0].clone(), slopes: rows[5].clone() })] } else { Vec::new() };
+    Butcher { directions, ..Butcher::new(rows[..3].to_vec(), rows[3].clone(), rows[4].clone()) }
+}
+
+proptest! {
+    #![proptest_config(crate::seeded(24))]
+
+    #[test]
+    fn the_two_routes_agree(entries in prop::collection::vec((-6..7, 1..6), 21), linear: bool) {
+        let tableau = tableau(&entries, linear);
+        let series = taylor::expand(&Method::new("random", Scheme::Tableau(tableau.clone())), &tableau, 5).unwrap();
+        let mut weights = Weights::new(&tableau, true);
+        for n in 1..=5 {
+            let level = weights.elementary(n, &tableau.b).unwrap();
+            let trees = &weights.trees;
+            let sum = |coefficient: &dyn Fn(Tree, &Exact) -> Exact| level.iter().map(|(tree, value)| coefficient(*tree, value) * differential(trees, *tree) / Exact::from(trees.symmetry(*tree))).sum::<Exact>();
+            prop_assert_eq!(series.y_next.coefficient(n), sum(&|_, value| value.clone()));
+            prop_assert_eq!(series.solution.coefficient(n), sum(&|tree, _| Exact::ratio(1, trees.density(tree))));
+        }
+    }
+}
+
+#[test]
+fn gradients_are_the_derivatives_of_the_symbolic_weights() {
+    let method = Structure::Implicit.generic(2).unwrap();
+    let tableau = method.tableau().unwrap();
+    let mut weights = Weights::new(&tableau, true);
+    for (tree, value) in weights.elementary(5, &tableau.b).unwrap() {
+        let (same, derivatives) = gradient(&tableau, &tableau.b, &weights.trees, tree);
+        assert_eq!(same, value);
+        for entry in [Entry::A(0, 1), Entry::A(1, 1), Entry::B(0), Entry::C(1)] {
+            assert_eq!(derivatives[entry], value.derivative(&entry.symbol()));
+        }
+    }
+}
+
+#[test]
+fn the_stiff_conditions_through_order_four_are_those_of_hochbruck_and_ostermann() {
+    let all = StiffConditions::through(5).unwrap().all(5, None).unwrap();
+    let written: Vec<String> = all.iter().filter(|own| own.order <= 4).map(|own| format!("{}: {} = {}", own.order, own.left, own.right)).collect();
+    let listed = [
+        "1: sum(b[i]) = phi1(h*A)",
+        "2: sum(b[i]*c[i]) = phi2(h*A)",
+        "2: sum(a[i,j]) = c[i]*phi1(c[i]*h*A)",
+        "3: sum(b[i]*c[i]^2/2) = phi3(h*A)",
+        "3: sum(b[i]*J*psi[2,i]) = 0",
+        "4: sum(b[i]*c[i]^3/6) = phi4(h*A)",
+        "4: sum(b[i]*c[i]*K*psi[2,i]) = 0",
+        "4: sum(b[i]*J*psi[3,i]) = 0",
+        "4: sum(b[i]*J*sum(a[i,j]*J*psi[2,j])) = 0",
+    ];
+    assert_eq!(written, listed);
+    assert_eq!(all.len(), 18);
+}
+
+#[test]
+fn products_of_phi_functions_are_compared_by_value() {
+    use crate::method::Operator;
+    let (half, c) = (Exact::ratio(1, 2), Exact::symbol("c"));
+    let doubled = Operator::phi(1, &half).times(&Operator::phi(0, &half).plus(&Exact::one().into())).unwrap();
+    assert_eq!(doubled, Operator::phi(1, &Exact::one()).scale(&2.into()));
+    // Its Taylor series is the product of theirs.
+    let (a, b) = (Operator::phi(2, &c), Operator::phi(3, &half));
+    let series = |operator: &Operator| (0..5).map(|m| operator.taylor(m)).collect::<Vec<_>>();
+    assert_eq!(series(&a.times(&b).unwrap()), crate::algebra::linear::convolve(&series(&a), &series(&b), 5));
+    assert!(!a.minus(&b).taylor(0).may_vanish());
+}

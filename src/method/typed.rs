@@ -1,18 +1,32 @@
 //! A method from a tableau as it was typed.
 
 use super::{Butcher, Direction, Exponential, Method, Operator, Operators, Scheme};
-use crate::algebra::{Exact, Function};
+use crate::algebra::{Exact, Function, decimal};
 use crate::error::{Error, Result, bad};
 use crate::syntax::tableau::TableauText;
 use crate::syntax::{Domain, Exacts, Expr, Kind};
+
+/// The digits of entries that cannot be exact.
+const DIGITS: usize = 60;
 
 fn is_function_of_ha(name: &str) -> bool {
     matches!(name, "A" | "hA") || Function::phi_index(name).is_some()
 }
 
+/// An irrational entry as a decimal; a fraction stays as it is.
+fn rounded(entry: &Expr) -> Result<Expr> {
+    if entry.names().next().is_none() && entry.exact().is_ok_and(|value| value.as_rational().is_some()) {
+        return Ok(entry.clone());
+    }
+    let value = entry.ball(decimal::bits(DIGITS))?;
+    let exponent = value.to_float(16).get_exp().unwrap_or(0).unsigned_abs();
+    crate::limits::EXPONENT.check(exponent as usize)?;
+    Ok(Expr::from_decimal(value.sure_digits(DIGITS).as_deref().unwrap_or("0")).at(&entry.span))
+}
+
 impl Method {
     /// Names that are no constants become parameters. `constants` are the `let`s of a script.
-    pub fn from_text(name: &str, text: TableauText, constants: &[(String, Expr)]) -> Result<Method> {
+    pub fn from_text(name: &str, mut text: TableauText, constants: &[(String, Expr)]) -> Result<Method> {
         let s = text.b.len();
         let direction = |row: Option<Vec<Expr>>| {
             row.map(|mut row| match row.len() == s + 1 {
@@ -51,8 +65,18 @@ impl Method {
             Scheme::Exponential(Exponential::new(typed.try_map(evaluate)?, propagators)?)
         } else {
             let scope = symbols.collect();
-            let mut tableau = typed.try_map(|entry| Exacts(&scope).evaluate(entry))?;
-            Exact::unify(tableau.entries_mut())?;
+            let exact = |typed: &Butcher<Expr>| {
+                let mut tableau = typed.try_map(|entry| Exacts(&scope).evaluate(entry))?;
+                crate::limits::JOINT_DEGREE.check(Exact::unify(tableau.entries_mut())?.map_or(1, |field| field.degree())).map(|_| tableau)
+            };
+            let tableau = match exact(&typed) {
+                Ok(tableau) => tableau,
+                Err(error) => {
+                    typed = typed.try_map(rounded).map_err(|_| error)?;
+                    text.notes.push(format!("The irrational entries lie in no number field of workable degree, so they are rounded to {DIGITS} digits."));
+                    exact(&typed)?
+                }
+            };
             super::equations::require_linear_solves(&tableau)?;
             Scheme::Tableau(tableau)
         };

@@ -55,7 +55,8 @@ fn as_script(name: &str, exact: &Tableau, tableau: &Butcher<Expr>) -> String {
     let stage = |i: usize| {
         let at = |function: &str| Expr::call(function, [Expr::name("t").plus(tableau.c[i].clone().times(h())), y().plus(sum(&tableau.a[i]))]);
         let value = tableau.direction(i).map_or_else(|| h().times(at("f")), |direction| Expr::product([h(), at("J"), sum(&direction.slopes)]).plus(Expr::product([direction.time.clone(), h().powi(2), at("f_t")])));
-        format!("    k{} = {value}\n", i + 1)
+        let value = value.to_string();
+        format!("    k{} = {}\n", i + 1, if value.len() > 80 { value.replace(" + h", "\n        + h") } else { value })
     };
     let free = Some(Exact::variables_of(exact.entries())).filter(|free| !free.is_empty()).map_or(String::new(), |free| format!("    parameter {}\n", free.join(", ")));
     let results: String = tableau.weight_rows().zip(["y_next", "y_hat"]).map(|(weights, name)| format!("    {name} = {}\n", y().plus(sum(weights)))).collect();

@@ -33,12 +33,12 @@ impl Document {
             let truth = if judgement.verdict == Verdict::Correct && judgement.printed.is_none() { Line::new() } else { parts![code(&judgement.truth.value)] };
             vec![stated(judgement), verdict(judgement), truth, remark(judgement)]
         };
-        let mut rows: Vec<Vec<Line>> = judgements.iter().map(row).collect();
+        let rows: Vec<Vec<Line>> = judgements.iter().map(row).collect();
         let is_blank = |cell: &Line| cell.iter().all(|inline| matches!(inline, Inline::Text(text) if text.is_empty()));
-        let used = (0..4).rfind(|&j| rows.iter().any(|row| !is_blank(&row[j]))).unwrap_or(0) + 1;
-        rows.iter_mut().for_each(|row| row.truncate(used));
+        let used: Vec<usize> = (0..4).filter(|&j| rows.iter().any(|row| !is_blank(&row[j]))).collect();
         let subject = judgements.first().and_then(|judgement| judgement.subject.as_ref()).map_or("claim".into(), |subject| format!("claim on {subject}"));
-        self.table(&[&subject, "verdict", "true", "remark"][..used], rows);
+        let headings: Vec<&str> = used.iter().map(|&j| [&subject, "verdict", "true", "remark"][j]).collect();
+        self.table(&headings, rows.iter().map(|row| used.iter().map(|&j| row[j].clone()).collect()));
     }
 
     /// All the working of a script.

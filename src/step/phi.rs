@@ -3,7 +3,7 @@
 use super::matrix::{self, Matrix};
 use super::real::{Real, add_scaled, log_norm};
 use super::split::Split;
-use crate::algebra::{Ball, Exact, factorial, linear};
+use crate::algebra::{Ball, Exact, Function, factorial, linear};
 use crate::error::{Error, Result};
 use crate::method::{Basis, Operator};
 use rug::Float;
@@ -156,7 +156,8 @@ fn phi_functions<W: Real>(z: Matrix<W>, p: usize) -> Option<Vec<Matrix<W>>> {
     let over_factorial = |k: usize| number((1, factorial(k)).into());
     // Halving further shortens the series, which pays at high precision.
     let margin = if W::IS_FIXED { 1.0 } else { f64::from(bits).sqrt() / 2.0 };
-    let halvings = Some((log_norm(z.iter().flatten()) + (n as f64).log2() + margin).max(0.0).ceil()).filter(|&halvings| halvings < 1e4)? as u32;
+    let row_sum = |row: &Vec<W>| row.iter().fold(row[0].like(0.0), |mut sum, entry| (sum += &entry.clone().of(Function::Abs), sum).1);
+    let halvings = Some((log_norm(&z.iter().map(row_sum).collect::<Vec<W>>()) + margin).max(0.0).ceil()).filter(|&halvings| halvings < 1e4)? as u32;
     let shrink = number((1, rug::Integer::from(1) << halvings).into());
     let x = convert(&z, |entry| entry.times(&shrink));
     let terms = (1..).find(|&k| margin * k as f64 + f64::from(factorial(k).significant_bits()) > f64::from(bits) + 2.0)?;

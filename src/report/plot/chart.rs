@@ -73,9 +73,9 @@ impl Chart {
         }
     }
 
-    pub fn dots(&mut self, points: &[Point], colour: u32) {
+    pub fn dots(&mut self, points: &[Point], radius: f64, colour: u32) {
         let visible = points.iter().filter(|(x, y)| (self.x.range.0..=self.x.range.1).contains(x) && (self.y.range.0..=self.y.range.1).contains(y));
-        self.shapes.extend(visible.map(|&point| Shape::Dot(self.place(point), 3.2, colour)).collect::<Vec<_>>());
+        self.shapes.extend(visible.map(|&point| Shape::Dot(self.place(point), radius, colour)).collect::<Vec<_>>());
     }
 
     pub fn finish(mut self) -> Figure {

@@ -30,7 +30,8 @@ pub fn solution(problem: &Problem, curves: &[Curve]) -> Figure {
         let dash = DASHES[components.iter().position(|&known| known == curve.component).unwrap_or(0) % DASHES.len()];
         let pen = Pen { dash, ..if curve.method.is_some() { Pen { width: 1.6, ..pen(series) } } else { Pen::solid(0xbbbbbb, 5.0) } };
         chart.line(&curve.points, pen);
-        chart.dots(if curve.points.len() <= 60 { &curve.points } else { &[] }, pen.colour);
+        // Later dots are smaller, so that curves which coincide all show.
+        chart.dots(if curve.points.len() <= 60 { &curve.points } else { &[] }, (2.4 + 1.3 * curves[i + 1..].len() as f64).min(5.0), pen.colour);
         let part = if components.len() > 1 { format!(", {}", problem.variables[curve.component]) } else { String::new() };
         let fate = if curve.stopped { " (stops)" } else if size(curve) > bound { " (off the scale)" } else { "" };
         chart.legend.push((format!("{}{part}{fate}", curve.method.as_deref().unwrap_or("exact")), pen, true));
@@ -51,7 +52,7 @@ pub fn convergence(study: &ConvergenceStudy) -> Figure {
     let mut guided: Vec<i32> = Vec::new();
     for (i, (method, points)) in study.methods.iter().zip(&series).enumerate() {
         chart.line(points, pen(i));
-        chart.dots(points, pen(i).colour);
+        chart.dots(points, 3.2, pen(i).colour);
         chart.legend.push((method.name.clone(), pen(i), true));
         // A guide of the nearest whole slope runs just below the last stretch of each curve.
         let [.., (x0, y0), (x1, y1)] = points[..] else { continue };

@@ -36,16 +36,18 @@ fn radius(method: &Zeros) -> f64 {
     method.zeros.iter().chain(&method.poles).map(|(x, y)| x.hypot(*y)).fold(1.0, f64::max)
 }
 
-/// Points that the picture of a stability region should hold: its whole boundary if that is closed and near.
+/// Points that the picture of a stability region should hold: the boundary through the origin if that
+/// is a closed curve, with any islands near it.
 fn extent(method: &Zeros) -> Vec<Point> {
-    let reach = 3.0 * radius(method).min(30.0 + 3.0 * (method.zeros.len() as f64).powi(2));
-    let rings = boundary(|x, y| -method.log_modulus(x, y), (-reach, -reach), 2.0 * reach);
-    let closed: Vec<Vec<Point>> = rings.into_iter().filter(|ring| ring.iter().all(|(x, y)| x.abs().max(y.abs()) < reach)).collect();
-    let near = (1.3 * radius(method)).min(reach);
-    let is_bounded = method.zeros.len() > method.poles.len();
-    // Of a bounded region, far islands around stray zeros matter less than the part at the origin.
-    let kept = closed.into_iter().filter(|ring| !is_bounded || ring.iter().any(|(x, y)| x.hypot(*y) < reach / 40.0));
-    Some(kept.flatten().collect::<Vec<Point>>()).filter(|points| !points.is_empty()).unwrap_or_else(|| vec![(-near, near), (near, near)])
+    let size = |ring: &Vec<Point>| ring.iter().map(|(x, y)| x.abs().max(y.abs())).fold(0.0, f64::max);
+    let closed_within = |reach: f64| {
+        let rings = boundary(|x, y| -method.log_modulus(x, y), (-reach, -reach), 2.0 * reach);
+        let own = rings.iter().filter(|ring| ring.iter().any(|(x, y)| x.hypot(*y) < reach / 50.0)).map(size).reduce(f64::max).filter(|&own| own < reach)?;
+        Some(rings.into_iter().filter(|ring| size(ring) < reach.min(1.4 * own)).flatten().collect())
+    };
+    let near = (1.3 * radius(method)).min(30.0);
+    let is_half_plane = method.is_exponential || method.zeros.len() == method.poles.len() && method.log_modulus(1e9, 0.0).abs() < 1e-6;
+    (0..6).filter(|_| !is_half_plane).find_map(|k| closed_within(6.0 * 3f64.powi(k))).unwrap_or_else(|| vec![(-near, near), (near / 2.0, near)])
 }
 
 pub fn stability(methods: &[Zeros]) -> Figure {
@@ -63,7 +65,7 @@ pub fn order_star(method: &Zeros) -> Figure {
     let mut chart = plane(format!("Order star of {}, shaded where |R(z)| > |exp(z)|", method.name), &[(-reach, reach), (reach, reach)]);
     shade(&mut chart, |x, y| method.log_modulus(x, y) - x, 0, 0.3);
     for (name, points, series) in [("zeros of R", &method.zeros, 6), ("poles of R", &method.poles, 1)].into_iter().filter(|(_, points, _)| !points.is_empty()) {
-        chart.dots(points, pen(series).colour);
+        chart.dots(points, 3.2, pen(series).colour);
         chart.legend.push((name.into(), pen(series), false));
     }
     chart.finish()

@@ -11,6 +11,7 @@ const PREAMBLE: &str = r"\documentclass{article}
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{0.6em}
 \setlength{\LTleft}{0pt}
+\setcounter{LTchunksize}{400} % so that one run sets the columns right
 \allowdisplaybreaks
 \sloppy
 % Shrinks what is wider than its room.
@@ -90,7 +91,7 @@ fn table(headings: &[String], rows: &[Vec<Line>]) -> String {
     let room = (COLUMNS + 12).saturating_sub(3 * count);
     let cap = (4..=room).rev().find(|&cap| widths.iter().map(|&width| width.min(cap)).sum::<usize>() <= room).unwrap_or(4);
     let column = |&width: &usize| if width <= cap { "l".into() } else { format!(">{{\\raggedright\\arraybackslash}}p{{{:.3}\\linewidth}}", cap as f64 / (COLUMNS + 12) as f64) };
-    let header = if headings.is_empty() { String::new() } else { format!("\\toprule\n{} \\\\\n\\midrule\n\\endhead\n", headings.iter().map(|heading| escape(heading)).collect::<Vec<_>>().join(" & ")) };
+    let header = if headings.is_empty() { String::new() } else { format!("\\toprule\n{} \\\\\n\\midrule\n", headings.iter().map(|heading| escape(heading)).collect::<Vec<_>>().join(" & ")) };
     let body: String = rows.iter().map(|row| format!("{{}}{} \\\\\n", row.iter().map(line).collect::<Vec<_>>().join(" & "))).collect();
     let footer = if headings.is_empty() { "" } else { "\\bottomrule\n" };
     format!("{{\\small\\renewcommand{{\\arraystretch}}{{1.25}}\n\\begin{{longtable}}{{{}}}\n{header}{body}{footer}\\end{{longtable}}}}", widths.iter().map(column).collect::<String>())
@@ -105,7 +106,7 @@ pub fn render(document: &Document) -> String {
         Block::Table(headings, rows) => table(headings, rows),
         Block::Tableau(tableau) if tableau.b.iter().chain(&tableau.c[..1]).map(|entry| entry.to_string().len() + 2).sum::<usize>() > 2 * COLUMNS => equations(&super::entries(tableau)),
         Block::Tableau(tableau) => format!("\\begin{{center}}\\renewcommand{{\\arraystretch}}{{1.5}}\\fit{{$\n{}\n$}}\\end{{center}}", array(tableau)),
-        Block::Code(code) => format!("\\begin{{verbatim}}\n{}\n\\end{{verbatim}}", code.trim_end().replace(|c: char| !c.is_ascii() || c == '\\', "?")),
+        Block::Code(code) => format!("{{\\small\\begin{{verbatim}}\n{}\n\\end{{verbatim}}}}", code.trim_end().replace(|c: char| !c.is_ascii() || c == '\\', "?")),
         Block::Figure(figure, _) => format!("\\begin{{center}}\\fit{{%\n{}}}\\end{{center}}", figure.tikz()),
     };
     format!("{PREAMBLE}\n{}\n\n\\end{{document}}\n", document.blocks.iter().map(block).collect::<Vec<_>>().join("\n\n"))

@@ -3,9 +3,9 @@
 use super::{latex_escape, xml_escape};
 use crate::syntax::{Expr, Kind, Precedence};
 
-const GREEK: [(&str, char); 22] = [
+const GREEK: [(&str, char); 28] = [
     ("alpha", 'α'), ("beta", 'β'), ("gamma", 'γ'), ("delta", 'δ'), ("epsilon", 'ε'), ("zeta", 'ζ'), ("eta", 'η'), ("theta", 'θ'), ("kappa", 'κ'), ("lambda", 'λ'), ("mu", 'μ'),
-    ("nu", 'ν'), ("xi", 'ξ'), ("pi", 'π'), ("rho", 'ρ'), ("sigma", 'σ'), ("tau", 'τ'), ("phi", 'φ'), ("chi", 'χ'), ("psi", 'ψ'), ("omega", 'ω'), ("Phi", 'Φ'),
+    ("nu", 'ν'), ("xi", 'ξ'), ("pi", 'π'), ("rho", 'ρ'), ("sigma", 'σ'), ("tau", 'τ'), ("phi", 'φ'), ("chi", 'χ'), ("psi", 'ψ'), ("omega", 'ω'), ("Phi", 'Φ'), ("Gamma", 'Γ'), ("Delta", 'Δ'), ("Lambda", 'Λ'), ("Sigma", 'Σ'), ("Psi", 'Ψ'), ("Omega", 'Ω'),
 ];
 
 /// The LaTeX command for a Greek letter.
@@ -52,6 +52,10 @@ impl Notation {
     }
 
     fn script(self, base: String, script: String, raised: bool) -> String {
+        // MathML stacks a power over a subscript only in one element.
+        if let Some(subscripted) = base.strip_prefix("<msub>").and_then(|rest| rest.strip_suffix("</msub>")).filter(|_| raised) {
+            return format!("<msubsup>{subscripted}{script}</msubsup>");
+        }
         let tag = if raised { "msup" } else { "msub" };
         self.pick(format!("{base}{}{{{script}}}", if raised { '^' } else { '_' }), format!("<{tag}>{base}{script}</{tag}>"))
     }
@@ -151,26 +155,33 @@ impl Notation {
         self.row([self.formula(left), self.operator(sign), self.formula(right)])
     }
 
-    /// A long formula as lines. A long factor h³(a + b + …) is parted into several such products.
+    /// A long formula as lines of about `room` characters.
     pub fn lines(self, expr: &Expr, room: usize) -> Vec<String> {
-        let length = |expr: &Expr| expr.to_string().chars().filter(|c| !"*^_()/".contains(*c)).count();
-        let pack = |terms: Vec<Expr>, room: usize| {
-            terms.into_iter().fold(Vec::<Vec<Expr>>::new(), |mut lines, term| {
-                match lines.last_mut().filter(|line| line.iter().chain([&term]).map(|term| length(term) + 3).sum::<usize>() <= room) {
-                    Some(line) => line.push(term),
-                    None => lines.push(vec![term]),
-                }
-                lines
-            })
-        };
-        let parted = |term: &Expr| match &term.kind {
-            Kind::Product(factors) if length(term) > room && let Some(long) = factors.iter().position(|factor| factor.terms().len() > 1 && 2 * length(factor) > room) => {
-                let with = |chunk: Vec<Expr>| Expr::product(factors[..long].iter().cloned().chain([Expr::sum(chunk)]).chain(factors[long + 1..].iter().cloned()));
-                pack(factors[long].terms().to_vec(), room * 9 / 10).into_iter().map(with).collect()
-            }
-            _ => vec![term.clone()],
-        };
         let write = |(i, line): (usize, Vec<Expr>)| self.row(line.iter().enumerate().map(|(j, term)| if i + j == 0 { self.formula(term) } else { self.continuation(term) }));
-        pack(expr.terms().iter().flat_map(parted).collect(), room).into_iter().enumerate().map(write).collect()
+        packed(expr, room).into_iter().enumerate().map(write).collect()
     }
+}
+
+fn length(expr: &Expr) -> usize {
+    expr.to_string().chars().filter(|c| !"*^_()/".contains(*c)).count()
+}
+
+/// The terms of a sum, line by line.
+fn packed(sum: &Expr, room: usize) -> Vec<Vec<Expr>> {
+    sum.terms().iter().flat_map(|term| parted(term, room)).fold(Vec::new(), |mut lines: Vec<Vec<Expr>>, term| {
+        match lines.last_mut().filter(|line| line.iter().chain([&term]).map(|term| length(term) + 3).sum::<usize>() <= room) {
+            Some(line) => line.push(term),
+            None => lines.push(vec![term]),
+        }
+        lines
+    })
+}
+
+/// A long term h³(a + b + …) as several such products.
+fn parted(term: &Expr, room: usize) -> Vec<Expr> {
+    let Kind::Product(factors) = &term.kind else { return vec![term.clone()] };
+    let long = factors.iter().position(|factor| length(term) > room && factor.terms().len() > 1 && 2 * length(factor) > room);
+    let Some(long) = long else { return vec![term.clone()] };
+    let with = |chunk: Vec<Expr>| Expr::product(factors[..long].iter().cloned().chain([Expr::sum(chunk)]).chain(factors[long + 1..].iter().cloned()));
+    packed(&factors[long], room * 9 / 10).into_iter().map(with).collect()
 }

@@ -30,14 +30,14 @@ pub fn plain_numbers(text: &str) -> String {
     pattern!(r"([\])A-Za-z ])\.([*/^])").replace_all(&text, "$1$2").replace("//", "/")
 }
 
-/// An entry of a grid. An empty one is zero.
+/// An entry of a grid. An empty one is zero, and so is a dash.
 pub fn entry(place: &Span, text: &str) -> Result<Expr> {
     let text = text.trim().trim_matches(['`', '"']).trim_start_matches(['=', '\'']).trim();
     let text = text.strip_prefix("**").and_then(|bold| bold.strip_suffix("**")).unwrap_or(text);
-    if text.is_empty() {
+    if ["", "-", "–", "—", "·", "."].contains(&text) {
         return Ok(Expr::integer(0).at(place));
     }
-    if text.bytes().all(|byte| byte.is_ascii_digit() || byte == b'-') && !text[1..].contains('-') {
+    if text.strip_prefix('-').unwrap_or(text).bytes().all(|byte| byte.is_ascii_digit() || byte == b'.') && text.matches('.').count() < 2 {
         return parse_at(place, text, Calls::Builtin);
     }
     const DATE: &str = r"(?i)^\d+[-. /]+(jan|feb|m[aä]r|apr|ma[iy]|jun|jul|aug|sep|o[ck]t|nov|de[cz])|^(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[-. ]+\d|^\d\d?[/.]\d\d?[/.](19|20)\d\d$|^\d{4}-\d\d-\d\d";

@@ -107,6 +107,7 @@ fn columns(cell: &Cell) -> std::ops::Range<usize> {
 fn align(rows: &mut [Row]) -> Result<()> {
     let Some(widest) = rows.iter().rev().max_by_key(|row| row.cells.len()) else { return Ok(()) };
     let guides: Vec<_> = widest.cells[1..].iter().map(columns).collect();
+    let stages = rows.iter().take_while(|row| !row.cells[0].text.is_empty()).count();
     for (i, row) in rows.iter_mut().enumerate().filter(|(_, row)| (2..=guides.len()).contains(&row.cells.len())) {
         let under = |cell: &Cell| {
             let own = columns(cell);
@@ -123,7 +124,7 @@ fn align(rows: &mut [Row]) -> Result<()> {
                     row.cells.splice(now..now, std::iter::repeat_n(blank, place.saturating_sub(now)));
                 }
             }
-            None if row.cells.len() <= i && !row.cells[0].text.is_empty() && Part::named(&row.cells[0].text).is_none() => {
+            None if row.cells.len() <= i && i < stages && Part::named(&row.cells[0].text).is_none() => {
                 return Err(bad!(row.cells[1].place, "this row is short, and its entries stand under no clear column").with_help("write its zeros out"));
             }
             None => {}

@@ -83,6 +83,14 @@ impl Reader<'_> {
     }
 }
 
+/// The object in a text that is JSON, but for comments or a Markdown fence around it.
+pub fn find(text: &Span) -> Option<Span> {
+    let is_framing = |line: &Span| line.text().trim().is_empty() || ["```", "//", "#"].iter().any(|mark| line.text().trim_start().starts_with(mark));
+    let (first, last) = (text.lines().find(|line| !is_framing(line))?, text.lines().filter(|line| !is_framing(line)).last()?);
+    let object = first.to(&last);
+    object.text().trim_start().strip_prefix('{')?.trim_start().starts_with(['"', '\'', '}']).then_some(object)
+}
+
 pub fn read(text: &Span) -> Result<TableauText> {
     let value: Value = serde_json::from_str(text.text()).map_err(|error| {
         let line = text.lines().nth(error.line().saturating_sub(1)).unwrap_or_else(|| text.after(text.text().len()));

@@ -135,13 +135,16 @@ pub fn read(text: &Span) -> Result<TableauText> {
 
 /// `a_{21} = …` lines, or `A = \begin{pmatrix} … \end{pmatrix}`.
 fn equations(text: &Span, content: &str) -> Result<TableauText> {
+    // kutta's own reports shrink a long line with \fit.
+    let content = &*pattern!(r"\\fit\[[^\]]*\]\{\$(.*)\$\}").replace_all(content, "$1");
     let matrix = pattern!(r"(?s)\\begin\{[pb]matrix\}(.*?)\\end\{[pb]matrix\}(\^\{?(T|\\top)\}?)?");
     let content = matrix.replace_all(content, |found: &regex_lite::Captures| {
         let rows: Vec<String> = found[1].split("\\\\").filter(|row| !row.trim().is_empty()).map(|row| format!("({})", row.replace('&', "),("))).collect();
         format!("[{}]", pattern!(r"\(\s*\)").replace_all(&rows.join(";"), "0").replace('\n', " "))
     });
     let content = pattern!(r"\\(begin|end)\{[a-z*]+\}|\\q?quad|\\\\|\\[\[\]]|\$").replace_all(&content, "\n").replace('&', "");
+    let content = pattern!(r"\n\s*\{\}").replace_all(&content, " ");
     let lines = content.lines().filter(|line| line.contains('=') && !line.trim_start().starts_with("\\use"));
     let lines: Vec<String> = lines.map(plain).collect::<Result<_>>().map_err(|error| error.at(&text.slice(0..0)))?;
-    assignments::read(text, &lines.join("\n"))
+    assignments::read(text, &pattern!(r"([\d)]) *\[").replace_all(&lines.join("\n"), "$1*["))
 }

@@ -47,8 +47,8 @@ pub fn read(text: &Span) -> Result<TableauText> {
     let content = text.text().trim();
     let tableau = if content.is_empty() {
         return Err(bad!(text, "there is no tableau here: the text is empty"));
-    } else if pattern!(r#"^\{\s*["'}]"#).is_match(content) {
-        json::read(text)?
+    } else if let Some(object) = json::find(text) {
+        json::read(&object)?
     } else if content.contains("\\begin{") {
         latex::read(text)?
     } else if !grid::has_bars(text) && assignments::look_like(content) {

@@ -17,10 +17,29 @@ pub struct Row {
 
 type Constants<'a> = &'a [(String, Expr)];
 
+impl Cell {
+    /// In a grid a stray word is far likelier than a parameter, so only names such as `c2` and `gamma` pass for one.
+    fn value(&self, constants: Constants) -> Result<Expr> {
+        if pattern!(r"^\(\d[\d.,]*\)$").is_match(self.place.text()) {
+            return Err(bad!(self.place, "is this number negative, as in accounts?").with_help("write it with a minus sign, or without the parentheses"));
+        }
+        let value = cell::entry(&self.place, &self.text)?.inline(constants)?;
+        let parameter = pattern!(r"^([ad-zA-Z\x{391}-\x{3c9}]|[A-Za-z\x{391}-\x{3c9}](_hat)?[\d_]+|hA|(alpha|beta|gamma|delta|epsilon|zeta|eta|theta|kappa|lambda|mu|nu|xi|pi|rho|sigma|tau|phi|chi|psi|omega)[\d_]*)$");
+        let stray = value.nodes().filter_map(Expr::as_name).any(|name| !parameter.is_match(name)) || self.text.eq_ignore_ascii_case("n/a");
+        if stray { Err(bad!(self.place, "`{}` is not a number", self.text).with_help("a parameter has a name such as c2 or gamma")) } else { Ok(value) }
+    }
+}
+
 impl Row {
     /// The part that the first cell names, as in a row `b, 1/2, 1/2`.
     fn label(&self) -> Option<Part> {
-        Part::named(&self.cells[0].text).filter(|part| !matches!(part, Part::A | Part::C))
+        let text = &self.cells[0].text;
+        Part::named(text.strip_prefix("**").and_then(|bold| bold.strip_suffix("**")).unwrap_or(text)).filter(|part| !matches!(part, Part::A | Part::C))
+    }
+
+    /// Whether several plain numbers follow the first cell, so that the row is no remark whatever that says.
+    fn has_numbers(&self) -> bool {
+        self.cells[1..].iter().filter(|cell| cell::entry(&cell.place, &cell.text).is_ok_and(|entry| !cell.text.is_empty() && entry.exact().is_ok())).count() >= 2
     }
 
     fn is_unnumbered(&self) -> bool {
@@ -95,10 +114,9 @@ fn infer(rows: &[Entries], has_nodes: bool, weights: Option<usize>) -> Result<La
             let lengths: Vec<String> = rows.iter().take(40).map(|row| row.len().to_string()).collect();
             Err(Error::input(format!("rows of {} entries do not make a tableau", lengths.join(", "))).with_help(help))
         }
-        [(first, _), (second, _), ..] if first == second || first < 4 => {
-            Err(Error::input("it is not clear whether the first column holds the nodes, or which rows are weights").with_help(help))
-        }
-        [(_, layout), ..] => Ok(layout),
+        [(evidence, layout)] if evidence >= 2 || has_nodes => Ok(layout),
+        [(first, layout), (second, _), ..] if first > second && first >= 4 => Ok(layout),
+        _ => Err(Error::input("it is not clear whether the first column holds the nodes, or which rows are weights").with_help(help)),
     }
 }
 
@@ -111,9 +129,14 @@ pub fn arrange(mut rows: Vec<Row>, has_nodes: bool, constants: Constants) -> Res
     let numbering = |row: &Row| row.cells[0].text.is_empty() && row.cells.len() > 2 && row.cells.iter().enumerate().skip(1).all(|(j, cell)| cell.text == j.to_string());
     let top = rows.iter().take_while(|row| row.is_prose(constants, has_nodes) || numbering(row)).count();
     rows.drain(..top);
-    while rows.last().is_some_and(|row| row.is_prose(constants, has_nodes)) {
+    while rows.last().is_some_and(|row| row.is_prose(constants, has_nodes) && !row.has_numbers()) {
         rows.pop();
     }
+    if let Some(total) = rows.last().map(|row| &row.cells[0]).filter(|cell| pattern!(r"(?i)^\W*(total|sum)").is_match(&cell.text)) {
+        return Err(bad!(total.place, "a row of totals is no part of a tableau").with_help("take it out"));
+    }
+    // Weights may go by any name, such as `order 5`.
+    rows.iter_mut().rev().take(2).take_while(|row| row.is_unnumbered() || row.is_prose(constants, has_nodes)).filter(|row| row.label().is_none()).for_each(|row| row.cells[0].text.clear());
     if rows.len() < 2 {
         return Err(Error::input("there is no tableau here").with_help("a tableau has rows of A and then a row of weights; see docs/tableaux.md"));
     }
@@ -124,7 +147,7 @@ pub fn arrange(mut rows: Vec<Row>, has_nodes: bool, constants: Constants) -> Res
     for row in &rows {
         let parse = |(j, cell): (usize, &Cell)| match cell.text.is_empty() || j == 0 && row.label().is_some() {
             true => Ok(None),
-            false => cell::entry(&cell.place, &cell.text)?.inline(constants).map(Some),
+            false => cell.value(constants).map(Some),
         };
         let mut parsed: Entries = row.cells.iter().enumerate().map(parse).collect::<Result<_>>()?;
         parsed.truncate(parsed.iter().rposition(Option::is_some).map_or(1, |last| last + 1));
