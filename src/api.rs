@@ -22,9 +22,13 @@ pub struct Method(Arc<Analysis>);
 /// An empty list is a proof that there is none. A search that has not ended after a minute is an
 /// error of kind [`Unfinished`](crate::ErrorKind::Unfinished).
 pub fn derive(structure: Structure, stages: usize, order: usize, constraints: &[&str]) -> Result<Vec<Method>> {
-    let relations: Vec<_> = constraints.iter().map(|text| parse_relations(&Span::of("constraint", *text), Calls::Constraints)).collect::<Result<_>>()?;
+    let relations: Vec<_> = constraints
+        .iter()
+        .map(|text| parse_relations(&Span::of("constraint", *text), Calls::Constraints))
+        .collect::<Result<_>>()?;
     let goal = Goal { sense: Sense::Classical, order, embedded: None, minimize: false };
-    let derivation = crate::derive::derive(&structure.generic(stages)?, Some(goal), &relations.concat(), &[], &Budget::default())?;
+    let derivation =
+        crate::derive::derive(&structure.generic(stages)?, Some(goal), &relations.concat(), &[], &Budget::default())?;
     derivation.require_finished()?;
     Ok(derivation.methods.into_iter().map(Method::new).collect())
 }
@@ -62,7 +66,13 @@ impl Method {
     /// A coefficient such as `"a21"`, `"b[2]"` or one of a script's own names, as an exact formula in plain infix.
     pub fn coefficient(&self, name: &str) -> Option<String> {
         let value = self.0.method.named_values().remove(name)?;
-        Some(value.as_scalar().as_ref().map_or_else(|| value.formula(), |value: &Exact| formula::factored(value)).to_string())
+        Some(
+            value
+                .as_scalar()
+                .as_ref()
+                .map_or_else(|| value.formula(), |value: &Exact| formula::factored(value))
+                .to_string(),
+        )
     }
 
     /// The tableau as `kutta show --format json` writes it, which [`Method::parse`] reads back.
@@ -73,7 +83,10 @@ impl Method {
     /// A stepper in `f64` for a system of `equations` equations. Families and exponential methods have none.
     pub fn stepper(&self, equations: usize) -> Result<Stepper> {
         let balls = self.0.method.stepping_balls(128)?;
-        Ok(Stepper { inner: RungeKutta::new(&balls, equations, Solver::default(), false, f64::MANTISSA_DIGITS)?, y_next: vec![0.0; equations] })
+        Ok(Stepper {
+            inner: RungeKutta::new(&balls, equations, Solver::default(), false, f64::MANTISSA_DIGITS)?,
+            y_next: vec![0.0; equations],
+        })
     }
 }
 
@@ -96,7 +109,11 @@ impl Stepper {
     /// fails, `y` stays as it was.
     pub fn step(&mut self, f: impl FnMut(f64, &[f64], &mut [f64]), t: f64, h: f64, y: &mut [f64]) -> Result<()> {
         if y.len() != self.y_next.len() || y.is_empty() {
-            return Err(Error::input(format!("the stepper is for {} equations, and y has {}", self.y_next.len(), y.len())));
+            return Err(Error::input(format!(
+                "the stepper is for {} equations, and y has {}",
+                self.y_next.len(),
+                y.len()
+            )));
         }
         self.inner.step(&mut Closure(f), (&t, &h), y, (&mut self.y_next, None), &mut Tracer::idle())?;
         finite(&self.y_next).map(|()| y.copy_from_slice(&self.y_next))
@@ -110,7 +127,11 @@ impl std::fmt::Debug for Stepper {
 }
 
 fn finite(values: &[f64]) -> Result<()> {
-    if values.iter().all(|value| value.is_finite()) { Ok(()) } else { Err(Error::unfinished("the step has met a value that is not finite")) }
+    if values.iter().all(|value| value.is_finite()) {
+        Ok(())
+    } else {
+        Err(Error::unfinished("the step has met a value that is not finite"))
+    }
 }
 
 struct Closure<F>(F);
@@ -135,7 +156,10 @@ impl<F: FnMut(f64, &[f64], &mut [f64])> System<f64> for Closure<F> {
     }
 
     fn jacobian(&mut self, t: &f64, y: &[f64], out: &mut Vec<Vec<f64>>) -> Result<()> {
-        (0..y.len()).try_for_each(|j| self.difference(*t, y, Some(j)).map(|column| out.iter_mut().zip(column).for_each(|(row, entry)| row[j] = entry)))
+        (0..y.len()).try_for_each(|j| {
+            self.difference(*t, y, Some(j))
+                .map(|column| out.iter_mut().zip(column).for_each(|(row, entry)| row[j] = entry))
+        })
     }
 
     fn drift(&mut self, t: &f64, y: &[f64], out: &mut [f64]) -> Result<()> {

@@ -30,6 +30,9 @@ mod derive;
 mod emit;
 mod error;
 mod expand;
+#[cfg(fuzzing)]
+#[doc(hidden)]
+pub mod fuzzing;
 mod limits;
 mod method;
 mod report;

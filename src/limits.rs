@@ -24,7 +24,8 @@ pub(crate) const TAYLOR_ORDER: Limit = Limit { what: "the order of a Taylor expa
 pub(crate) const DRAWN_ORDER: Limit = Limit { what: "the order of trees in a picture", most: 8 };
 pub(crate) const SWEEPS: Limit = Limit { what: "fixed-point sweeps", most: 10_000 };
 pub(crate) const STAGES: Limit = Limit { what: "stages", most: 1000 };
-pub(crate) const COLLOCATION_STAGES: Limit = Limit { what: "stages of a Gauss, Radau, Lobatto or collocation method", most: 300 };
+pub(crate) const COLLOCATION_STAGES: Limit =
+    Limit { what: "stages of a Gauss, Radau, Lobatto or collocation method", most: 300 };
 pub(crate) const UNKNOWN_STAGES: Limit = Limit { what: "stages with unknown coefficients", most: 40 };
 pub(crate) const DIGITS: Limit = Limit { what: "digits", most: 100_000 };
 pub(crate) const PRINTED_DIGITS: Limit = Limit { what: "the digits of a whole tableau", most: 12_000_000 };
@@ -37,5 +38,6 @@ pub(crate) const NUMBER_BITS: Limit = Limit { what: "the bits of an exact number
 pub(crate) const TERMS: Limit = Limit { what: "the terms of a formula or a set of conditions", most: 2_000_000 };
 pub(crate) const DEGREE: Limit = Limit { what: "the degree of a formula", most: 1000 };
 pub(crate) const FIELD_DEGREE: Limit = Limit { what: "the degree of an algebraic number", most: 64 };
-pub(crate) const JOINT_DEGREE: Limit = Limit { what: "the degree of the field that several irrational numbers span", most: 16 };
+pub(crate) const JOINT_DEGREE: Limit =
+    Limit { what: "the degree of the field that several irrational numbers span", most: 16 };
 pub(crate) const FILE_BYTES: Limit = Limit { what: "the bytes of a file", most: 16_000_000 };

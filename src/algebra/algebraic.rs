@@ -107,13 +107,17 @@ impl Algebraic {
     /// A simple fraction in each of the open intervals into which distinct, sorted numbers cut the line.
     pub fn separate(numbers: &[Algebraic]) -> Vec<Rational> {
         let attempt = |precision: u32| {
-            let bounds: Vec<(Rational, Rational)> = numbers.iter().map(|x| x.to_ball(precision).bounds()).collect::<Option<_>>()?;
+            let bounds: Vec<(Rational, Rational)> =
+                numbers.iter().map(|x| x.to_ball(precision).bounds()).collect::<Option<_>>()?;
             let (Some(first), Some(last)) = (bounds.first(), bounds.last()) else { return Some(vec![Rational::new()]) };
             let mut points = vec![first.0.clone().floor() - 1];
             for pair in bounds.windows(2) {
                 let (low, high) = (&pair[0].1, &pair[1].0);
                 let margin = Some(Rational::from(high - low) / 4u32).filter(|margin| *margin > 0)?;
-                points.push(super::decimal::simplest_between(&Rational::from(low + &margin), &Rational::from(high - &margin)));
+                points.push(super::decimal::simplest_between(
+                    &Rational::from(low + &margin),
+                    &Rational::from(high - &margin),
+                ));
             }
             points.push(last.1.clone().ceil() + 1);
             Some(points)

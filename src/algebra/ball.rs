@@ -95,7 +95,9 @@ impl Ball {
     pub fn to_float(&self, precision: u32) -> Float {
         const RANGE: flint::slong = 1 << 29;
         unsafe {
-            if flint::arf_cmpabs_2exp_si(&self.raw.mid, RANGE) > 0 || flint::arf_cmpabs_2exp_si(&self.raw.mid, -RANGE) < 0 {
+            if flint::arf_cmpabs_2exp_si(&self.raw.mid, RANGE) > 0
+                || flint::arf_cmpabs_2exp_si(&self.raw.mid, -RANGE) < 0
+            {
                 return Float::with_val(precision, self.to_f64());
             }
             let mut value = Float::new(precision);
@@ -178,7 +180,8 @@ impl Ball {
             0 => self.apply(Function::Exp),
             // Near zero the closed form cancels; far from it, it is quicker and tighter than the series.
             _ if self.to_f64().abs() > f64::from(k) => {
-                let reciprocal_factorial = Ball::rational(&Rational::from((1, super::factorial(k as usize - 1))), self.precision);
+                let reciprocal_factorial =
+                    Ball::rational(&Rational::from((1, super::factorial(k as usize - 1))), self.precision);
                 (self.phi(k - 1) - reciprocal_factorial) / self
             }
             _ => Ball::build(self.precision, |raw| unsafe {
@@ -203,7 +206,9 @@ impl Ball {
         let length = a.len().min(b.len());
         let precision = a.iter().chain(b).map(|x| x.precision).max().unwrap_or(2);
         // FLINT strides by whole structs, so it is given shallow copies that it only reads.
-        let shallow = |balls: &[Ball]| -> Vec<flint::arb_struct> { balls[..length].iter().map(|x| unsafe { std::ptr::read(&x.raw) }).collect() };
+        let shallow = |balls: &[Ball]| -> Vec<flint::arb_struct> {
+            balls[..length].iter().map(|x| unsafe { std::ptr::read(&x.raw) }).collect()
+        };
         let (a, b) = (shallow(a), shallow(b));
         Ball::build(precision, |raw| unsafe {
             flint::arb_dot(raw, std::ptr::null(), 0, a.as_ptr(), 1, b.as_ptr(), 1, length as _, precision.into());

@@ -81,7 +81,12 @@ impl Dense {
 
     /// The antiderivative that vanishes at 0.
     pub fn integral(&self) -> Dense {
-        Dense::new([Exact::zero()].into_iter().chain(self.0.iter().enumerate().map(|(k, c)| c * Exact::ratio(1, k + 1))).collect())
+        Dense::new(
+            [Exact::zero()]
+                .into_iter()
+                .chain(self.0.iter().enumerate().map(|(k, c)| c * Exact::ratio(1, k + 1)))
+                .collect(),
+        )
     }
 
     /// The terms below x^length.
@@ -182,7 +187,14 @@ impl Dense {
         let simple = self.divide(&self.gcd(&self.derivative())).0;
         let candidates = simple.norm()?.real_roots();
         let signs: Vec<_> = Algebraic::separate(&candidates).into_iter().map(|x| simple.at(&x.into()).sign()).collect();
-        Some(candidates.into_iter().zip(signs.windows(2)).filter(|(_, pair)| pair[0] != pair[1]).map(|(root, _)| root).collect())
+        Some(
+            candidates
+                .into_iter()
+                .zip(signs.windows(2))
+                .filter(|(_, pair)| pair[0] != pair[1])
+                .map(|(root, _)| root)
+                .collect(),
+        )
     }
 }
 

@@ -41,7 +41,11 @@ impl Exact {
     /// Symbols that share a ring, which makes arithmetic among them quicker.
     pub fn symbols<S: AsRef<str>>(names: &[S]) -> Vec<Exact> {
         let ring = Ring::sorted(names.iter().map(|name| name.as_ref().to_string()));
-        names.iter().filter_map(|name| ring.position(name.as_ref())).map(|v| Exact::from(&Poly::variable(&ring, v))).collect()
+        names
+            .iter()
+            .filter_map(|name| ring.position(name.as_ref()))
+            .map(|v| Exact::from(&Poly::variable(&ring, v)))
+            .collect()
     }
 
     /// An element of a number field, given as a polynomial in its generator.
@@ -66,10 +70,12 @@ impl Exact {
             parts.pop();
         }
         match field {
-            Some(field) if parts.len() > 1 => match parts.iter().map(|part| part.as_rational().cloned()).collect::<Option<Vec<_>>>() {
-                Some(coefficients) => Exact::number(field, UniPoly::new(coefficients)),
-                None => Exact(Form::Mixed(field.clone(), parts)),
-            },
+            Some(field) if parts.len() > 1 => {
+                match parts.iter().map(|part| part.as_rational().cloned()).collect::<Option<Vec<_>>>() {
+                    Some(coefficients) => Exact::number(field, UniPoly::new(coefficients)),
+                    None => Exact(Form::Mixed(field.clone(), parts)),
+                }
+            }
             _ => parts.pop().unwrap_or_default(),
         }
     }
@@ -126,7 +132,12 @@ impl Exact {
     }
 
     /// Applies an operation to the parts of two values, in a field that holds both.
-    fn by_parts(&self, other: &Exact, operation: fn(&Exact, &Exact) -> Exact, combine: fn(Vec<Exact>, Vec<Exact>) -> Vec<Exact>) -> Exact {
+    fn by_parts(
+        &self,
+        other: &Exact,
+        operation: fn(&Exact, &Exact) -> Exact,
+        combine: fn(Vec<Exact>, Vec<Exact>) -> Vec<Exact>,
+    ) -> Exact {
         match (self.field(), other.field()) {
             (Some(a), Some(b)) if a != b => {
                 let join = a.join_within(b, usize::MAX).expect("two fields have a join when no limit is set");
@@ -225,7 +236,9 @@ impl Exact {
     /// Measures of size, for refusing a value before it is too large to compute: (terms, bits, degree).
     pub fn size(&self) -> (usize, usize, usize) {
         match &self.0 {
-            Form::Rational(value) => (1, value.numer().significant_bits().max(value.denom().significant_bits()) as usize, 0),
+            Form::Rational(value) => {
+                (1, value.numer().significant_bits().max(value.denom().significant_bits()) as usize, 0)
+            }
             Form::Function(function) => {
                 let (top, bottom) = (function.numerator(), function.denominator());
                 (function.term_count(), top.bits().max(bottom.bits()), top.total_degree().max(bottom.total_degree()))
@@ -243,7 +256,9 @@ impl Exact {
             Form::Rational(value) => Rational::from(value * factor).into(),
             Form::Number(field, element) => Exact(Form::Number(field.clone(), element.scale(factor))),
             Form::Function(function) => Exact(Form::Function(function.scale(factor))),
-            Form::Mixed(field, parts) => Exact(Form::Mixed(field.clone(), parts.iter().map(|part| part.scale(factor)).collect())),
+            Form::Mixed(field, parts) => {
+                Exact(Form::Mixed(field.clone(), parts.iter().map(|part| part.scale(factor)).collect()))
+            }
         }
     }
 
@@ -256,8 +271,10 @@ impl Exact {
             Form::Mixed(field, _) => {
                 // Solve self·x = 1 for the parts of x.
                 let n = field.degree();
-                let columns: Vec<Vec<Exact>> = (0..n).map(|k| (self * Exact::number(field, UniPoly::monomial(k))).parts()).collect();
-                let rows: Vec<Vec<Exact>> = (0..n).map(|i| columns.iter().map(|c| c.get(i).cloned().unwrap_or_default()).collect()).collect();
+                let columns: Vec<Vec<Exact>> =
+                    (0..n).map(|k| (self * Exact::number(field, UniPoly::monomial(k))).parts()).collect();
+                let rows: Vec<Vec<Exact>> =
+                    (0..n).map(|i| columns.iter().map(|c| c.get(i).cloned().unwrap_or_default()).collect()).collect();
                 let unit: Vec<Exact> = (0..n).map(|i| i32::from(i == 0).into()).collect();
                 Some(Exact::assemble(Some(field), linear::solve(&rows, &unit)?))
             }
@@ -333,7 +350,11 @@ impl Add for &Exact {
             (Form::Function(f), Form::Rational(q)) | (Form::Rational(q), Form::Function(f)) => f.shift(q).into(),
             (Form::Function(a), Form::Function(b)) => (a + b).into(),
             (Form::Number(f, a), Form::Number(g, b)) if f == g => Exact::number(f, a + b),
-            _ => self.by_parts(other, |a, b| a + b, |a, b| (super::Dense::new(a) + super::Dense::new(b)).into_coefficients()),
+            _ => self.by_parts(
+                other,
+                |a, b| a + b,
+                |a, b| (super::Dense::new(a) + super::Dense::new(b)).into_coefficients(),
+            ),
         }
     }
 }
@@ -346,7 +367,11 @@ impl Mul for &Exact {
             (_, Form::Rational(factor)) => self.scale(factor),
             (Form::Function(a), Form::Function(b)) => (a * b).into(),
             (Form::Number(f, a), Form::Number(g, b)) if f == g => Exact::number(f, a * b),
-            _ => self.by_parts(other, |a, b| a * b, |a, b| (super::Dense::new(a) * super::Dense::new(b)).into_coefficients()),
+            _ => self.by_parts(
+                other,
+                |a, b| a * b,
+                |a, b| (super::Dense::new(a) * super::Dense::new(b)).into_coefficients(),
+            ),
         }
     }
 }

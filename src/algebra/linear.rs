@@ -15,7 +15,10 @@ pub fn row_reduce<T: Scalar>(rows: &mut [Vec<T>], columns: usize) -> Vec<usize> 
         let pivot: Vec<T> = rows[top].iter().map(|entry| entry.times(&inverse)).collect();
         for row in rows.iter_mut().filter(|row| !row[column].vanishes()) {
             let factor = row[column].clone();
-            row.iter_mut().zip(&pivot).filter(|(_, p)| !p.vanishes()).for_each(|(entry, p)| *entry = entry.minus(&factor.times(p)));
+            row.iter_mut()
+                .zip(&pivot)
+                .filter(|(_, p)| !p.vanishes())
+                .for_each(|(entry, p)| *entry = entry.minus(&factor.times(p)));
             row[column] = factor.zero_like();
         }
         rows[top] = pivot;
@@ -27,7 +30,8 @@ pub fn row_reduce<T: Scalar>(rows: &mut [Vec<T>], columns: usize) -> Vec<usize> 
 /// A solution of M x = rhs, with zero for each free unknown.
 pub fn solve<T: Scalar>(matrix: &[Vec<T>], rhs: &[T]) -> Option<Vec<T>> {
     let columns = matrix.first().map_or(0, Vec::len);
-    let mut rows: Vec<Vec<T>> = matrix.iter().zip(rhs).map(|(row, b)| row.iter().chain([b]).cloned().collect()).collect();
+    let mut rows: Vec<Vec<T>> =
+        matrix.iter().zip(rhs).map(|(row, b)| row.iter().chain([b]).cloned().collect()).collect();
     let pivots = row_reduce(&mut rows, columns);
     if rows[pivots.len()..].iter().any(|row| !row[columns].may_vanish()) {
         return None;
@@ -78,9 +82,12 @@ pub fn reversed_characteristic<T: Scalar>(matrix: &[Vec<T>]) -> Vec<T> {
     let (n, one) = (matrix.len(), matrix[0][0].one_like());
     if (0..n).all(|i| matrix[i][i + 1..].iter().all(T::vanishes)) {
         let diagonal = (0..n).map(|i| &matrix[i][i]).filter(|entry| !entry.vanishes());
-        return diagonal.fold(vec![one.clone()], |det, entry| convolve(&det, &[one.clone(), entry.scaled(-1)], usize::MAX));
+        return diagonal
+            .fold(vec![one.clone()], |det, entry| convolve(&det, &[one.clone(), entry.scaled(-1)], usize::MAX));
     }
-    if let Some(rational) = matrix.iter().map(|row| row.iter().map(T::exact_fraction).collect()).collect::<Option<Vec<Vec<_>>>>() {
+    if let Some(rational) =
+        matrix.iter().map(|row| row.iter().map(T::exact_fraction).collect()).collect::<Option<Vec<Vec<_>>>>()
+    {
         return UniPoly::characteristic(&rational).coefficients().iter().rev().map(|c| one.lift(c)).collect();
     }
     // Faddeev–LeVerrier divides by integers only, so it is safe with symbols and with balls.

@@ -26,6 +26,7 @@ macro_rules! forward_operator {
 mod algebraic;
 mod ball;
 pub mod decimal;
+mod dense;
 mod elementary;
 mod exact;
 mod ffi;
@@ -35,7 +36,6 @@ mod poly;
 mod ratfun;
 mod ring;
 mod scalar;
-mod dense;
 mod substitute;
 #[cfg(test)]
 mod tests;
@@ -43,6 +43,7 @@ mod univariate;
 
 pub use algebraic::Algebraic;
 pub use ball::Ball;
+pub use dense::Dense;
 pub use elementary::Function;
 pub use exact::Exact;
 pub use field::Field;
@@ -50,7 +51,6 @@ pub use poly::Poly;
 pub use ratfun::RatFun;
 pub use ring::{Ring, natural_order};
 pub use scalar::Scalar;
-pub use dense::Dense;
 pub use substitute::Bindings;
 pub use univariate::UniPoly;
 

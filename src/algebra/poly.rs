@@ -154,7 +154,14 @@ impl Poly {
     /// The coefficient of variable^power, a polynomial in the other variables.
     pub fn coefficient_of(&self, variable: usize, power: usize) -> Poly {
         Poly::build(&self.ring, |raw, ctx| unsafe {
-            flint::fmpz_mpoly_get_coeff_vars_ui(raw, &self.raw, &self.index(variable), &(power as flint::ulong), 1, ctx);
+            flint::fmpz_mpoly_get_coeff_vars_ui(
+                raw,
+                &self.raw,
+                &self.index(variable),
+                &(power as flint::ulong),
+                1,
+                ctx,
+            );
         })
     }
 
@@ -163,7 +170,9 @@ impl Poly {
     }
 
     pub fn derivative(&self, variable: usize) -> Poly {
-        Poly::build(&self.ring, |raw, ctx| unsafe { flint::fmpz_mpoly_derivative(raw, &self.raw, self.index(variable), ctx) })
+        Poly::build(&self.ring, |raw, ctx| unsafe {
+            flint::fmpz_mpoly_derivative(raw, &self.raw, self.index(variable), ctx)
+        })
     }
 
     /// The polynomial over its content, with a positive leading coefficient.
@@ -177,18 +186,24 @@ impl Poly {
             return None;
         }
         let mut quotient = Poly::zero(&self.ring);
-        let exact = unsafe { flint::fmpz_mpoly_divides(&mut quotient.raw, &self.raw, self.partner(divisor), self.ring.raw()) };
+        let exact =
+            unsafe { flint::fmpz_mpoly_divides(&mut quotient.raw, &self.raw, self.partner(divisor), self.ring.raw()) };
         (exact != 0).then_some(quotient)
     }
 
     /// FLINT declines only exponents past a machine word, which the limit on degrees rules out.
     pub fn gcd(&self, other: &Poly) -> Poly {
-        Poly::build(&self.ring, |raw, ctx| assert!(unsafe { flint::fmpz_mpoly_gcd(raw, &self.raw, self.partner(other), ctx) } != 0))
+        Poly::build(&self.ring, |raw, ctx| {
+            assert!(unsafe { flint::fmpz_mpoly_gcd(raw, &self.raw, self.partner(other), ctx) } != 0)
+        })
     }
 
     pub fn resultant(&self, other: &Poly, variable: usize) -> Poly {
         Poly::build(&self.ring, |raw, ctx| {
-            assert!(unsafe { flint::fmpz_mpoly_resultant(raw, &self.raw, self.partner(other), self.index(variable), ctx) } != 0);
+            assert!(
+                unsafe { flint::fmpz_mpoly_resultant(raw, &self.raw, self.partner(other), self.index(variable), ctx) }
+                    != 0
+            );
         })
     }
 
@@ -200,7 +215,12 @@ impl Poly {
             assert!(flint::fmpz_mpoly_factor(&mut list, &self.raw, ctx) != 0);
             flint::fmpz_mpoly_factor_sort(&mut list, ctx);
             let factors = (0..list.num as usize)
-                .map(|i| (Poly::build(&self.ring, |raw, ctx| flint::fmpz_mpoly_set(raw, list.poly.add(i), ctx)), *list.exp.add(i) as u32))
+                .map(|i| {
+                    (
+                        Poly::build(&self.ring, |raw, ctx| flint::fmpz_mpoly_set(raw, list.poly.add(i), ctx)),
+                        *list.exp.add(i) as u32,
+                    )
+                })
                 .collect();
             let content = integer(&list.constant[0]);
             flint::fmpz_mpoly_factor_clear(&mut list, ctx);
@@ -222,9 +242,18 @@ impl Poly {
         assert!(divisors.iter().all(|divisor| !divisor.is_zero()), "division by the zero polynomial");
         let mut quotients: Vec<Poly> = divisors.iter().map(|_| Poly::zero(&self.ring)).collect();
         let mut outputs: Vec<*mut _> = quotients.iter_mut().map(|quotient| &raw mut quotient.raw).collect();
-        let inputs: Vec<*mut _> = divisors.iter().map(|divisor| std::ptr::from_ref(self.partner(divisor)).cast_mut()).collect();
+        let inputs: Vec<*mut _> =
+            divisors.iter().map(|divisor| std::ptr::from_ref(self.partner(divisor)).cast_mut()).collect();
         let remainder = Poly::build(&self.ring, |raw, ctx| unsafe {
-            flint::fmpz_mpoly_quasidivrem_ideal(&mut scale.0, outputs.as_mut_ptr(), raw, &self.raw, inputs.as_ptr(), inputs.len() as _, ctx);
+            flint::fmpz_mpoly_quasidivrem_ideal(
+                &mut scale.0,
+                outputs.as_mut_ptr(),
+                raw,
+                &self.raw,
+                inputs.as_ptr(),
+                inputs.len() as _,
+                ctx,
+            );
         });
         (scale.get(), remainder)
     }

@@ -19,7 +19,8 @@ unsafe impl Sync for RatFun {}
 
 impl RatFun {
     fn build(ring: &Ring, fill: impl FnOnce(&mut flint::fmpz_mpoly_q_struct, &flint::fmpz_mpoly_ctx_struct)) -> RatFun {
-        let mut result = RatFun { raw: initialised(|raw| unsafe { flint::fmpz_mpoly_q_init(raw, ring.raw()) }), ring: ring.clone() };
+        let mut result =
+            RatFun { raw: initialised(|raw| unsafe { flint::fmpz_mpoly_q_init(raw, ring.raw()) }), ring: ring.clone() };
         fill(&mut result.raw, ring.raw());
         result
     }
@@ -88,15 +89,20 @@ impl RatFun {
     }
 
     pub fn inverse(&self) -> Option<RatFun> {
-        (!self.is_zero()).then(|| RatFun::build(&self.ring, |raw, ctx| unsafe { flint::fmpz_mpoly_q_inv(raw, &self.raw, ctx) }))
+        (!self.is_zero())
+            .then(|| RatFun::build(&self.ring, |raw, ctx| unsafe { flint::fmpz_mpoly_q_inv(raw, &self.raw, ctx) }))
     }
 
     pub fn scale(&self, factor: &Rational) -> RatFun {
-        RatFun::build(&self.ring, |raw, ctx| unsafe { flint::fmpz_mpoly_q_mul_fmpq(raw, &self.raw, &Fmpq::new(factor).0, ctx) })
+        RatFun::build(&self.ring, |raw, ctx| unsafe {
+            flint::fmpz_mpoly_q_mul_fmpq(raw, &self.raw, &Fmpq::new(factor).0, ctx)
+        })
     }
 
     pub fn shift(&self, term: &Rational) -> RatFun {
-        RatFun::build(&self.ring, |raw, ctx| unsafe { flint::fmpz_mpoly_q_add_fmpq(raw, &self.raw, &Fmpq::new(term).0, ctx) })
+        RatFun::build(&self.ring, |raw, ctx| unsafe {
+            flint::fmpz_mpoly_q_add_fmpq(raw, &self.raw, &Fmpq::new(term).0, ctx)
+        })
     }
 }
 

@@ -12,14 +12,20 @@ impl Poly {
         let bound = self.variables().into_iter().find_map(|v| Some((v, bindings.get(&self.ring().names()[v])?)));
         match bound {
             None => Exact::from(self),
-            Some((v, value)) => self.coefficients_in(v).iter().rev().fold(Exact::zero(), |sum, c| sum * value + c.evaluate(bindings)),
+            Some((v, value)) => {
+                self.coefficients_in(v).iter().rev().fold(Exact::zero(), |sum, c| sum * value + c.evaluate(bindings))
+            }
         }
     }
 }
 
 impl Exact {
     /// Applies a map that is linear over the numbers to each part. Numbers go to `on_constant`.
-    fn map_parts(&self, on_constant: impl Fn(&Exact) -> Exact, map: impl Fn(&RatFun) -> Option<Exact>) -> Option<Exact> {
+    fn map_parts(
+        &self,
+        on_constant: impl Fn(&Exact) -> Exact,
+        map: impl Fn(&RatFun) -> Option<Exact>,
+    ) -> Option<Exact> {
         let image = |part: &Exact| part.as_function().map_or_else(|| Some(on_constant(part)), &map);
         match self.field() {
             _ if self.is_number() => Some(on_constant(self)),
@@ -49,7 +55,8 @@ impl Exact {
         let quotient_rule = |function: &RatFun| {
             let Some(v) = function.ring().position(name) else { return Some(Exact::zero()) };
             let (top, bottom) = (function.numerator(), function.denominator());
-            Exact::from(&(top.derivative(v) * &bottom - top * bottom.derivative(v))).checked_div(&Exact::from(&(&bottom * &bottom)))
+            Exact::from(&(top.derivative(v) * &bottom - top * bottom.derivative(v)))
+                .checked_div(&Exact::from(&(&bottom * &bottom)))
         };
         self.map_parts(|_| Exact::zero(), quotient_rule).unwrap_or_default()
     }
@@ -74,7 +81,9 @@ impl Exact {
                 None => Dense::new(vec![part.clone()]),
                 Some((function, v)) if function.denominator().degree(v) == 0 => {
                     let scale = Exact::from(&function.denominator()).inverse()?;
-                    Dense::new(function.numerator().coefficients_in(v).iter().map(|c| Exact::from(c) * &scale).collect())
+                    Dense::new(
+                        function.numerator().coefficients_in(v).iter().map(|c| Exact::from(c) * &scale).collect(),
+                    )
                 }
                 Some(_) => return None,
             };

@@ -53,7 +53,9 @@ fn polynomials_factor_and_reduce() {
 
 #[test]
 fn roots_of_a_polynomial_leave_out_those_of_its_conjugates() {
-    let poly = Dense::new(vec![-sqrt(2), Exact::one()]) * Dense::new(vec![-sqrt(2), Exact::one()]) * Dense::new(vec![3.into(), 1.into()]);
+    let poly = Dense::new(vec![-sqrt(2), Exact::one()])
+        * Dense::new(vec![-sqrt(2), Exact::one()])
+        * Dense::new(vec![3.into(), 1.into()]);
     let roots: Vec<Exact> = poly.real_roots().unwrap().iter().map(Exact::from).collect();
     assert_eq!(roots, [Exact::from(-3), sqrt(2)]);
     let nodes = UniPoly::shifted_legendre(2).real_root_balls(128);
@@ -73,7 +75,8 @@ fn decimals_are_correctly_rounded() {
 
 #[test]
 fn both_routes_to_the_characteristic_polynomial_agree() {
-    let matrix: Vec<Vec<Exact>> = [[1, 2, 3], [4, 5, 6], [7, 8, 10]].iter().map(|row| row.map(Exact::from).to_vec()).collect();
+    let matrix: Vec<Vec<Exact>> =
+        [[1, 2, 3], [4, 5, 6], [7, 8, 10]].iter().map(|row| row.map(Exact::from).to_vec()).collect();
     let scaled: Vec<Vec<Exact>> = matrix.iter().map(|row| row.iter().map(|x| x * sqrt(2)).collect()).collect();
     let characteristic = |matrix| Dense::new(linear::reversed_characteristic(matrix));
     assert_eq!(characteristic(&scaled), characteristic(&matrix).stretch(&sqrt(2)));

@@ -159,7 +159,8 @@ impl UniPoly {
         unsafe {
             let roots = flint::_arb_vec_init(n as _);
             let count = flint::arb_fmpz_poly_real_roots(roots, &integral.0, 0, precision.into());
-            let balls = (0..count as usize).map(|i| Ball::build(precision, |raw| flint::arb_set(raw, roots.add(i)))).collect();
+            let balls =
+                (0..count as usize).map(|i| Ball::build(precision, |raw| flint::arb_set(raw, roots.add(i)))).collect();
             flint::_arb_vec_clear(roots, n as _);
             balls
         }

@@ -63,7 +63,14 @@ pub fn is_rounded(method: &Method) -> bool {
 
 impl Analysis {
     pub fn new(method: Method, options: Options) -> Analysis {
-        Analysis { method, options, orders: OnceLock::new(), stability: OnceLock::new(), properties: OnceLock::new(), stiff: OnceLock::new() }
+        Analysis {
+            method,
+            options,
+            orders: OnceLock::new(),
+            stability: OnceLock::new(),
+            properties: OnceLock::new(),
+            stiff: OnceLock::new(),
+        }
     }
 
     fn judged(&self) -> Result<&(Orders, Option<Butcher<Ball>>)> {
@@ -92,7 +99,9 @@ impl Analysis {
         let compute = || {
             Ok(match (&self.method.scheme, self.rounded()?) {
                 (Scheme::Exponential(_), _) => None,
-                (_, Some((balls, digits))) => Some(Stability::rounded(&StageAlgebra::of(&structure::in_use(balls)), digits)),
+                (_, Some((balls, digits))) => {
+                    Some(Stability::rounded(&StageAlgebra::of(&structure::in_use(balls)), digits))
+                }
                 (Scheme::Tableau(tableau), _) => Some(Stability::exact(&StageAlgebra::of(&structure::in_use(tableau)))),
                 (Scheme::Nodal(nodal), _) => Some(Stability::exact(&StageAlgebra::of_nodal(nodal))),
             })
@@ -130,7 +139,9 @@ impl Analysis {
         Ok(match (&self.method.scheme, self.rounded()?) {
             _ if self.properties()?.is_none() => None,
             (_, Some((balls, digits))) => ssp::coefficient(&structure::in_use(balls), Some(digits)),
-            (Scheme::Nodal(nodal), _) if nodal.balls(64).labelled().any(|(_, entry)| entry.to_f64() < 0.0) => Some(Number::Exact(Exact::zero())),
+            (Scheme::Nodal(nodal), _) if nodal.balls(64).labelled().any(|(_, entry)| entry.to_f64() < 0.0) => {
+                Some(Number::Exact(Exact::zero()))
+            }
             _ => self.method.tableau().and_then(|tableau| ssp::coefficient(&structure::in_use(&tableau), None)),
         })
     }
@@ -138,7 +149,10 @@ impl Analysis {
     /// The lengths of the real and the imaginary stability interval; `None` where they depend on parameters.
     pub fn intervals(&self) -> Result<(Option<Number>, Option<Number>)> {
         let endless = || self.is_exact_on_linear_part().then_some(Number::Infinite);
-        Ok(self.stability()?.map_or_else(|| (endless(), endless()), |stability| (stability.real_interval(), stability.imaginary_interval())))
+        Ok(self.stability()?.map_or_else(
+            || (endless(), endless()),
+            |stability| (stability.real_interval(), stability.imaginary_interval()),
+        ))
     }
 
     /// ρ(A), which bounds the step for which fixed-point sweeps converge.
@@ -149,7 +163,8 @@ impl Analysis {
             Scheme::Exponential(_) => return None,
         };
         let characteristic = Dense::new(linear::reversed_characteristic(&algebra.a).into_iter().rev().collect());
-        let sizes = characteristic.complex_roots(256)?.into_iter().map(|(x, y)| (&x * &x + &y * &y).apply(Function::Sqrt));
+        let sizes =
+            characteristic.complex_roots(256)?.into_iter().map(|(x, y)| (&x * &x + &y * &y).apply(Function::Sqrt));
         Some(Number::Near(sizes.max_by(|a, b| a.to_f64().total_cmp(&b.to_f64()))?))
     }
 
@@ -164,13 +179,17 @@ impl Analysis {
     /// Whether the method is A-stable and L-stable; `None` where that depends on its parameters.
     pub fn a_and_l_stable(&self) -> Result<(Option<bool>, Option<bool>)> {
         let exponential = self.is_exact_on_linear_part().then_some(true);
-        Ok(self.stability()?.map_or((exponential, exponential), |stability| (stability.is_a_stable(), stability.is_l_stable())))
+        Ok(self
+            .stability()?
+            .map_or((exponential, exponential), |stability| (stability.is_a_stable(), stability.is_l_stable())))
     }
 
     /// Entries whose change would mend the order, likeliest first.
     pub fn suspects(&self) -> Result<Vec<Suspect>> {
         match &self.method.scheme {
-            Scheme::Tableau(tableau) => suspects::find(&self.method, tableau, self.orders()?, self.judged()?.1.as_ref(), &self.options),
+            Scheme::Tableau(tableau) => {
+                suspects::find(&self.method, tableau, self.orders()?, self.judged()?.1.as_ref(), &self.options)
+            }
             _ => Ok(Vec::new()),
         }
     }

@@ -34,7 +34,10 @@ impl Number {
     /// Up to `digits` digits, all of them right; `inf`; or a formula if it has symbols.
     pub fn text(&self, digits: usize) -> String {
         let sure = match self {
-            Number::Exact(value) => value.as_rational().and_then(|value| decimal::terminating(value, digits)).or_else(|| value.decimal(digits)),
+            Number::Exact(value) => value
+                .as_rational()
+                .and_then(|value| decimal::terminating(value, digits))
+                .or_else(|| value.decimal(digits)),
             Number::Root(_) => self.ball(decimal::bits(digits) + 64).and_then(|ball| ball.sure_digits(digits)),
             Number::Near(ball) => ball.sure_digits(digits).or_else(|| Some(decimal::round_f64(ball.to_f64(), 1))),
             Number::Infinite => None,
@@ -46,10 +49,12 @@ impl Number {
     pub fn formula(&self) -> Option<Expr> {
         match self {
             Number::Exact(value) => Some(formula::shortest(value)),
-            Number::Root(square) => Some(match square.as_rational().filter(|_| square.size().1 < 64).and_then(|_| square.root(2)) {
-                Some(root) => formula::shortest(&root),
-                None => formula::shortest(square).apply(Function::Sqrt),
-            }),
+            Number::Root(square) => {
+                Some(match square.as_rational().filter(|_| square.size().1 < 64).and_then(|_| square.root(2)) {
+                    Some(root) => formula::shortest(&root),
+                    None => formula::shortest(square).apply(Function::Sqrt),
+                })
+            }
             Number::Near(_) | Number::Infinite => None,
         }
     }
@@ -57,9 +62,14 @@ impl Number {
     /// The formula, if it is short and says more than the decimal.
     pub fn closed_form(&self) -> Option<Expr> {
         let simple = match self {
-            Number::Exact(value) | Number::Root(value) => value.field().is_none_or(|field| field.degree() <= 4) && value.size().1 < 64,
+            Number::Exact(value) | Number::Root(value) => {
+                value.field().is_none_or(|field| field.degree() <= 4) && value.size().1 < 64
+            }
             Number::Near(_) | Number::Infinite => false,
         };
-        simple.then(|| self.formula()).flatten().filter(|formula| formula.to_string().len() <= 50 && formula.as_literal().is_none())
+        simple
+            .then(|| self.formula())
+            .flatten()
+            .filter(|formula| formula.to_string().len() <= 50 && formula.as_literal().is_none())
     }
 }

@@ -10,6 +10,8 @@ use crate::trees::{Tree, Trees};
 
 /// How many failing conditions, and how many principal error terms, are kept for the report.
 const SHOWN: usize = 5;
+/// How many failing conditions are asked about the size of a slip.
+const WITNESSES: usize = 6;
 /// From this order on the simplifying assumptions are tried first, since the trees are many.
 const HIGH_ORDER: usize = 11;
 /// The highest order whose error norm is computed for a method whose order needed no trees.
@@ -36,6 +38,8 @@ pub struct Order {
     pub next: (usize, usize),
     pub failures: Vec<Failure>,
     pub principal: Vec<Failure>,
+    /// The trees of the largest of them.
+    pub witnesses: Vec<Tree>,
     /// The 2-norm of (Φ − 1/γ)/σ over the next order.
     pub norm: Option<Number>,
 }
@@ -117,13 +121,18 @@ impl Arithmetic for Ball {
         }
         // Ball arithmetic overestimates where large entries cancel. The mean value theorem does not:
         // the radius is Σ |∂Φ/∂entry|·radius. It is dearer, so only the likeliest failures get it.
-        let mut doubtful: Vec<usize> = (0..residuals.len()).filter(|&i| residuals[i].1.radius().to_f64() > rounding::WIDE).collect();
+        let mut doubtful: Vec<usize> =
+            (0..residuals.len()).filter(|&i| residuals[i].1.radius().to_f64() > rounding::WIDE).collect();
         doubtful.sort_by(|&i, &j| residuals[j].1.magnitude().total_cmp(&residuals[i].1.magnitude()));
         let radii = Butcher { b: weights.to_vec(), ..tableau.clone() }.map(|entry| entry.radius().to_f64());
         let sharp = |i: &usize| {
             let (tree, residual) = &residuals[*i];
             let derivatives = gradient(tableau, weights, trees, *tree).1;
-            let radius: f64 = derivatives.entries().zip(radii.entries()).map(|(d, radius)| (d.magnitude() + d.radius().to_f64()) * radius).sum();
+            let radius: f64 = derivatives
+                .entries()
+                .zip(radii.entries())
+                .map(|(d, radius)| (d.magnitude() + d.radius().to_f64()) * radius)
+                .sum();
             residual.magnitude() > 1.01 * radius + 1e-6 * residual.radius().to_f64().min(rounding::WIDE)
         };
         doubtful.into_iter().take(3).filter(sharp).collect()
@@ -152,8 +161,20 @@ pub struct Climb<T> {
     pub failing: Vec<usize>,
 }
 
+impl<T: Scalar> Climb<T> {
+    /// The trees whose conditions fail by most.
+    pub fn witnesses(&self) -> Vec<Tree> {
+        let mut failing: Vec<&(Tree, T)> = self.failing.iter().map(|&i| &self.residuals[i]).collect();
+        failing.sort_by_cached_key(|(_, residual)| std::cmp::Reverse(residual.magnitude().to_bits()));
+        failing.into_iter().take(WITNESSES).map(|(tree, _)| *tree).collect()
+    }
+}
+
 fn raise<'a, T: Arithmetic + 'a>(largest: &mut Ball, values: impl Iterator<Item = &'a T>) {
-    let candidate = values.filter_map(T::ball).max_by(|a, b| compare_sizes(a, b)).filter(|candidate| compare_sizes(candidate, largest).is_gt());
+    let candidate = values
+        .filter_map(T::ball)
+        .max_by(|a, b| compare_sizes(a, b))
+        .filter(|candidate| compare_sizes(candidate, largest).is_gt());
     candidate.into_iter().for_each(|candidate| *largest = candidate.midpoint().apply(Function::Abs));
 }
 
@@ -161,14 +182,24 @@ fn raise<'a, T: Arithmetic + 'a>(largest: &mut Ball, values: impl Iterator<Item 
 fn by_assumptions<T: Arithmetic>(algebra: &StageAlgebra<T>, limit: usize) -> Option<(usize, Ball)> {
     let (p, q, r) = structure::assumptions(algebra, limit);
     let mut largest = Ball::zero(64);
-    let held = algebra.quadrature().take(p).chain(algebra.stage_conditions().take(q)).chain(algebra.column_conditions().take(r));
+    let held = algebra
+        .quadrature()
+        .take(p)
+        .chain(algebra.stage_conditions().take(q))
+        .chain(algebra.column_conditions().take(r));
     held.filter(|_| algebra.b[0].ball().is_some()).for_each(|values| raise(&mut largest, values.iter()));
     (q > 0 && p <= q + r + 1 && p <= 2 * q + 2 || p <= 1).then_some((p, largest))
 }
 
-pub fn climb<T: Arithmetic>(engine: &mut Weights<T>, tableau: &Butcher<T>, weights: &Vec<T>, tolerance: Option<&Ball>) -> Result<Climb<T>> {
+pub fn climb<T: Arithmetic>(
+    engine: &mut Weights<T>,
+    tableau: &Butcher<T>,
+    weights: &Vec<T>,
+    tolerance: Option<&Ball>,
+) -> Result<Climb<T>> {
     let limit = if tolerance.is_some() { 2 * tableau.stages() + 2 } else { T::limit(tableau, weights) };
-    let mut climb = Climb { order: 0, conditions: Some(0), largest: Ball::zero(64), residuals: Vec::new(), failing: Vec::new() };
+    let mut climb =
+        Climb { order: 0, conditions: Some(0), largest: Ball::zero(64), residuals: Vec::new(), failing: Vec::new() };
     loop {
         if climb.order == 6 && !tableau.is_linearly_implicit() && !tableau.is_explicit() {
             let algebra = StageAlgebra::of(&Butcher { b: weights.clone(), ..tableau.clone() });
@@ -179,7 +210,8 @@ pub fn climb<T: Arithmetic>(engine: &mut Weights<T>, tableau: &Butcher<T>, weigh
             }
         }
         climb.residuals = engine.residuals(climb.order + 1, weights)?;
-        climb.failing = T::failing(&Level { trees: &engine.trees, residuals: &climb.residuals }, tableau, weights, tolerance);
+        climb.failing =
+            T::failing(&Level { trees: &engine.trees, residuals: &climb.residuals }, tableau, weights, tolerance);
         if !climb.failing.is_empty() || climb.order == limit {
             return Ok(climb);
         }
@@ -191,9 +223,11 @@ pub fn climb<T: Arithmetic>(engine: &mut Weights<T>, tableau: &Butcher<T>, weigh
 
 /// The stages whose node is not their row sum.
 pub fn misplaced<T: Scalar>(tableau: &Butcher<T>, tolerance: Option<&Ball>) -> Vec<usize> {
-    let off = |defect: &T| tolerance.map_or(!defect.may_vanish(), |tolerance| defect.magnitude() > tolerance.magnitude());
+    let off =
+        |defect: &T| tolerance.map_or(!defect.may_vanish(), |tolerance| defect.magnitude() > tolerance.magnitude());
     let stages = (0..tableau.stages()).chain((0..tableau.stages()).filter(|&i| tableau.direction(i).is_some()));
-    let mut stages: Vec<usize> = stages.zip(tableau.node_defects()).filter(|(_, defect)| off(defect)).map(|(i, _)| i).collect();
+    let mut stages: Vec<usize> =
+        stages.zip(tableau.node_defects()).filter(|(_, defect)| off(defect)).map(|(i, _)| i).collect();
     stages.sort();
     stages.dedup();
     stages
@@ -206,10 +240,15 @@ pub fn plain_orders<T: Arithmetic>(tableau: &Butcher<T>, tolerance: Option<&Ball
 }
 
 pub fn describe<T: Arithmetic>(climb: &Climb<T>, trees: &Trees, left: impl Fn(Tree) -> crate::syntax::Expr) -> Order {
-    let coefficients: Vec<T> = climb.residuals.iter().map(|(tree, residual)| residual.scaled((1, trees.symmetry(*tree)))).collect();
+    let coefficients: Vec<T> =
+        climb.residuals.iter().map(|(tree, residual)| residual.scaled((1, trees.symmetry(*tree)))).collect();
     let failure = |&i: &usize| {
         let (tree, residual) = &climb.residuals[i];
-        Failure { condition: Condition::of_tree(trees, *tree, left(*tree)), residual: residual.number(), coefficient: coefficients[i].number() }
+        Failure {
+            condition: Condition::of_tree(trees, *tree, left(*tree)),
+            residual: residual.number(),
+            coefficient: coefficients[i].number(),
+        }
     };
     let mut by_size: Vec<(f64, usize)> = climb.failing.iter().map(|&i| (coefficients[i].magnitude(), i)).collect();
     by_size.sort_by(|a, b| b.0.total_cmp(&a.0));
@@ -221,6 +260,7 @@ pub fn describe<T: Arithmetic>(climb: &Climb<T>, trees: &Trees, left: impl Fn(Tr
         next: (climb.residuals.len(), climb.failing.len()),
         failures: climb.failing.iter().take(SHOWN).map(failure).collect(),
         principal: by_size.iter().take(SHOWN).map(|(_, i)| failure(i)).collect(),
+        witnesses: climb.witnesses(),
         norm: (!coefficients.is_empty()).then(|| T::dot(&coefficients, &coefficients).root()),
     }
 }
@@ -257,14 +297,18 @@ pub fn of_tableau(method: &Method, tableau: &Tableau, options: &Options) -> Resu
     let tolerance = options.tolerance.as_ref().map(|tolerance| Ball::rational(tolerance, 64));
     let readings = match &options.tolerance {
         Some(tolerance) => [rounding::balls_within(tableau, tolerance, options.digits), None],
-        None => [Reading::Strict, Reading::Loose].map(|reading| rounding::balls(method, tableau, reading, options.digits)),
+        None => {
+            [Reading::Strict, Reading::Loose].map(|reading| rounding::balls(method, tableau, reading, options.digits))
+        }
     };
     let [Some(mut balls), loose] = readings else { return Ok((exact, None)) };
     let mut rounded = judge(&balls, tolerance.as_ref())?;
     // The loose reading cannot help where the strict one fails by far more than any entry is uncertain.
     let could_help = |loose: &Butcher<Ball>| {
         let widest = loose.entries().map(|entry| entry.radius().to_f64()).fold(0.0, f64::max);
-        let worst = |row: &Order| row.principal.iter().filter_map(|failure| Some(failure.residual.ball(32)?.magnitude())).fold(0.0, f64::max);
+        let worst = |row: &Order| {
+            row.principal.iter().filter_map(|failure| Some(failure.residual.ball(32)?.magnitude())).fold(0.0, f64::max)
+        };
         rounded.rows().any(|row| worst(row) < 1e3 * widest) || rounded.autonomous.is_some()
     };
     if let Some(loose) = loose.filter(could_help) {
@@ -280,7 +324,11 @@ pub fn of_tableau(method: &Method, tableau: &Tableau, options: &Options) -> Resu
     let digits = rounding::digits_held(rounded.residual(), rounding::carried(method).filter(|_| tolerance.is_none()));
     let uncertainty = Ball::rational(&decimal::power_of_ten(-(digits as i64) - 1), 32);
     for (row, exact) in [&mut rounded.main].into_iter().chain(&mut rounded.embedded).zip(exact.rows()) {
-        let failures = row.failures.iter_mut().chain(&mut row.principal).flat_map(|failure| [&mut failure.residual, &mut failure.coefficient]);
+        let failures = row
+            .failures
+            .iter_mut()
+            .chain(&mut row.principal)
+            .flat_map(|failure| [&mut failure.residual, &mut failure.coefficient]);
         for number in failures.chain(&mut row.norm) {
             if let Number::Near(ball) = number {
                 *ball = ball.widen(&uncertainty);
@@ -301,8 +349,10 @@ pub fn of_nodal(nodal: &Nodal, digits: usize) -> Result<Orders> {
         return judge(&tableau, None);
     }
     let proof = by_assumptions(&StageAlgebra::of_nodal(nodal), usize::MAX);
-    let (order, largest) = proof.ok_or_else(|| crate::error::Error::unfinished("the simplifying assumptions do not decide this order"))?;
-    let (mut climb, mut trees) = (Climb { order, conditions: None, largest, residuals: Vec::new(), failing: Vec::new() }, Trees::new(&[]));
+    let (order, largest) =
+        proof.ok_or_else(|| crate::error::Error::unfinished("the simplifying assumptions do not decide this order"))?;
+    let (mut climb, mut trees) =
+        (Climb { order, conditions: None, largest, residuals: Vec::new(), failing: Vec::new() }, Trees::new(&[]));
     if order <= HIGHEST_NORM {
         let balls = nodal.balls(decimal::bits(digits) + 96);
         let mut engine = Weights::new(&balls, false);

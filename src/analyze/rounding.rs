@@ -43,7 +43,8 @@ fn literals(entry: &Expr) -> impl Iterator<Item = &Literal> {
 
 /// A decimal with a fraction, or with enough zeros after its point to say that it was rounded.
 fn may_be_rounded(literal: &Literal) -> bool {
-    literal.value != 0 && literal.place.is_some_and(|place| !literal.value.is_integer() || place <= -(FEWEST_DIGITS as i64))
+    literal.value != 0
+        && literal.place.is_some_and(|place| !literal.value.is_integer() || place <= -(FEWEST_DIGITS as i64))
 }
 
 /// The denominator, if the entry is a long fraction.
@@ -54,10 +55,12 @@ fn long_denominator(entry: &Expr) -> Option<&Rational> {
 }
 
 fn typical(typed: &Butcher<Expr>) -> Option<Typical> {
-    let decimals: Vec<&Literal> = typed.labelled().map(|(_, entry)| entry).flat_map(literals).filter(|literal| may_be_rounded(literal)).collect();
+    let decimals: Vec<&Literal> =
+        typed.labelled().map(|(_, entry)| entry).flat_map(literals).filter(|literal| may_be_rounded(literal)).collect();
     let most = decimals.iter().map(|literal| literal.digits()).max().filter(|&most| most >= FEWEST_DIGITS)?;
     let long = || decimals.iter().filter(|literal| 2 * literal.digits() > most);
-    let (mut digits, mut places): (Vec<usize>, Vec<i64>) = long().map(|literal| (literal.digits(), literal.place.unwrap_or(0))).unzip();
+    let (mut digits, mut places): (Vec<usize>, Vec<i64>) =
+        long().map(|literal| (literal.digits(), literal.place.unwrap_or(0))).unzip();
     digits.sort();
     places.sort_by_key(|place| -place);
     Some(Typical { digits: digits[digits.len() / 2], place: places[places.len() / 2] })
@@ -87,7 +90,9 @@ impl Domain for Uncertain<'_> {
 
     fn number(&mut self, literal: &Literal) -> Result<Ball> {
         let value = self.balls.number(literal)?;
-        let (Some(typical), Some(own)) = (self.typical.filter(|_| may_be_rounded(literal)), literal.place) else { return Ok(value) };
+        let (Some(typical), Some(own)) = (self.typical.filter(|_| may_be_rounded(literal)), literal.place) else {
+            return Ok(value);
+        };
         // A whole unit in the last place, since tables are as often cut off as rounded.
         let padded = own.min(typical.place.max(decimal::exponent(&literal.value) + 1 - typical.digits as i64));
         let place = if self.reading == Reading::Loose && literal.digits() > FEWEST_DIGITS { own } else { padded };
@@ -96,7 +101,9 @@ impl Domain for Uncertain<'_> {
 
     fn atom(&mut self, expr: &Expr) -> Result<Ball> {
         match expr.as_call() {
-            Some((name, [argument])) if let Some(function) = crate::algebra::Function::named(name) => Ok(self.evaluate(argument)?.apply(function)),
+            Some((name, [argument])) if let Some(function) = crate::algebra::Function::named(name) => {
+                Ok(self.evaluate(argument)?.apply(function))
+            }
             _ => self.balls.atom(expr),
         }
     }
@@ -123,19 +130,31 @@ pub fn balls(method: &Method, tableau: &Tableau, reading: Reading, wanted: usize
     let (typed, digits) = (method.typed.as_ref()?, carried(method)?);
     let precision = decimal::bits(digits.max(wanted.min(digits + 20)));
     let typical = typical(typed);
-    let from_f64 = F64_RANGE.contains(&digits) && typical.is_some() || reading == Reading::Loose && digits >= *F64_RANGE.start();
+    let from_f64 =
+        F64_RANGE.contains(&digits) && typical.is_some() || reading == Reading::Loose && digits >= *F64_RANGE.start();
     let mut balls = tableau.try_map(|entry| entry.to_ball(precision).ok_or(())).ok()?;
     for (ball, entry) in balls.entries_mut().zip(typed.entries()).filter(|(_, entry)| keeps_its_digits(entry)) {
         let radius = match long_denominator(entry) {
-            Some(q) if reading == Reading::Loose && *q == decimal::power_of_ten(decimal::exponent(q)) => Ball::rational(&q.clone().recip(), 32),
+            Some(q) if reading == Reading::Loose && *q == decimal::power_of_ten(decimal::exponent(q)) => {
+                Ball::rational(&q.clone().recip(), 32)
+            }
             Some(q) => Ball::rational(&(FRACTION_SLACK / q.clone().square()), 32),
-            None => Uncertain { balls: Balls { precision, lookup: &|_| Ok(None) }, typical: typical.as_ref(), reading }.evaluate(entry).ok()?.radius(),
+            None => Uncertain { balls: Balls { precision, lookup: &|_| Ok(None) }, typical: typical.as_ref(), reading }
+                .evaluate(entry)
+                .ok()?
+                .radius(),
         };
         let floor = if from_f64 { F64_ERROR * ball.magnitude().max(0.1) } else { 0.0 };
         *ball = ball.widen(&radius).widen(&Ball::rational(&Rational::from_f64(floor)?, 32));
     }
     let sums = balls.row_sums();
-    balls.c.iter_mut().zip(sums).enumerate().filter(|(i, _)| !method.states_node(*i)).for_each(|(_, (node, sum))| *node = sum);
+    balls
+        .c
+        .iter_mut()
+        .zip(sums)
+        .enumerate()
+        .filter(|(i, _)| !method.states_node(*i))
+        .for_each(|(_, (node, sum))| *node = sum);
     let finite = balls.entries().all(Ball::is_finite);
     finite.then_some(balls)
 }
@@ -143,7 +162,11 @@ pub fn balls(method: &Method, tableau: &Tableau, reading: Reading, wanted: usize
 /// The entries as balls under `--tolerance`: each that is not zero may be off by that much.
 pub fn balls_within(tableau: &Tableau, tolerance: &Rational, wanted: usize) -> Option<Butcher<Ball>> {
     let precision = decimal::bits(wanted.max(decimal::exponent(tolerance).unsigned_abs() as usize));
-    let widened = |entry: &Exact| entry.to_ball(precision).map(|ball| if entry.is_zero() { ball } else { ball.widen(&Ball::rational(tolerance, 32)) });
+    let widened = |entry: &Exact| {
+        entry
+            .to_ball(precision)
+            .map(|ball| if entry.is_zero() { ball } else { ball.widen(&Ball::rational(tolerance, 32)) })
+    };
     tableau.try_map(|entry| widened(entry).ok_or(())).ok()
 }
 
@@ -162,7 +185,10 @@ pub fn tolerance_of(digits: usize) -> Rational {
 
 /// To how many digits an order holds: the largest residual is at most 5 in the place after them.
 pub fn digits_held(residual: &Ball, carried: Option<usize>) -> usize {
-    let of_residual = residual.to_rational().filter(|residual| *residual != 0).map(|residual| (-decimal::exponent(&(residual / 5)) - 1).max(0) as usize);
+    let of_residual = residual
+        .to_rational()
+        .filter(|residual| *residual != 0)
+        .map(|residual| (-decimal::exponent(&(residual / 5)) - 1).max(0) as usize);
     of_residual.into_iter().chain(carried).min().unwrap_or(F64_DIGITS)
 }
 
@@ -179,7 +205,9 @@ pub fn order_limit(tableau: &Butcher<Ball>, weights: &Vec<Ball>) -> usize {
     let s = tableau.needed_by([weights]).into_iter().filter(|&needed| needed).count();
     // Butcher's barriers: the stages that an explicit method needs for each order.
     let barrier = match () {
-        () if tableau.is_explicit() => [1, 2, 3, 4, 6, 7, 9, 11].iter().filter(|&&least| least <= s).count() + s.saturating_sub(11),
+        () if tableau.is_explicit() => {
+            [1, 2, 3, 4, 6, 7, 9, 11].iter().filter(|&&least| least <= s).count() + s.saturating_sub(11)
+        }
         () if tableau.blocks().len() == tableau.stages() => s + 1,
         () => 2 * s,
     };
@@ -200,7 +228,11 @@ pub fn quadrature_limit(tableau: &Butcher<Ball>, weights: &[Ball]) -> usize {
         let n = k as f64;
         let error: f64 = weights.iter().zip(&current).map(|(b, p)| b.to_f64() * p).sum();
         // |Pₖ| ≤ 1 and |dPₖ/dc| ≤ k(k + 1); the last term covers this sum's own rounding.
-        let slack: f64 = weights.iter().zip(nodes).map(|(b, c)| b.radius().to_f64() + b.magnitude() * n * (n + 1.0) * (c.radius().to_f64() + 1e-12)).sum();
+        let slack: f64 = weights
+            .iter()
+            .zip(nodes)
+            .map(|(b, c)| b.radius().to_f64() + b.magnitude() * n * (n + 1.0) * (c.radius().to_f64() + 1e-12))
+            .sum();
         if error.abs() > 2.0 * slack + 1e-3 {
             return k;
         }

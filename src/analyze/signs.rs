@@ -47,12 +47,25 @@ pub fn reach(p: &Dense, digits: Option<usize>) -> Option<Option<Exact>> {
     let p = Dense::new(p.coefficients()[p.valuation()?..].to_vec());
     let negative = |x: &Rational| p.at(&x.clone().into()).is_negative();
     if let Some((digits, rational)) = digits.zip(p.to_rational()) {
-        let roots: Vec<Rational> = rational.real_root_balls(decimal::bits(digits)).iter().filter_map(Ball::to_rational).filter(|root| *root > 0).collect();
-        let beyond = |i: usize| roots.get(i + 1).map_or_else(|| roots[i].clone() + 1u32, |next| (roots[i].clone() + next) / 2u32);
+        let roots: Vec<Rational> = rational
+            .real_root_balls(decimal::bits(digits))
+            .iter()
+            .filter_map(Ball::to_rational)
+            .filter(|root| *root > 0)
+            .collect();
+        let beyond = |i: usize| {
+            roots.get(i + 1).map_or_else(|| roots[i].clone() + 1u32, |next| (roots[i].clone() + next) / 2u32)
+        };
         return Some((0..roots.len()).find(|&i| rational.at(&beyond(i)) < 0).map(|i| roots[i].clone().into()));
     }
     let roots: Vec<Algebraic> = p.real_roots()?.into_iter().filter(|root| root.sign().is_gt()).collect();
-    Some(roots.iter().zip(&Algebraic::separate(&roots)[1..]).find(|(_, beyond)| negative(beyond)).map(|(root, _)| root.into()))
+    Some(
+        roots
+            .iter()
+            .zip(&Algebraic::separate(&roots)[1..])
+            .find(|(_, beyond)| negative(beyond))
+            .map(|(root, _)| root.into()),
+    )
 }
 
 /// A polynomial whose sign decides a property, with its coefficients taken both ways.
@@ -70,7 +83,9 @@ impl Margin {
     pub fn reach(&self, digits: Option<usize>) -> Option<Number> {
         let Some(end) = reach(&self.generous, digits)? else { return Some(Number::Infinite) };
         // An end far before the generous one is where the polynomial only touches zero.
-        let central = digits.and_then(|_| reach(&self.central, digits)?).filter(|central| central.magnitude() > 0.9 * end.magnitude());
+        let central = digits
+            .and_then(|_| reach(&self.central, digits)?)
+            .filter(|central| central.magnitude() > 0.9 * end.magnitude());
         Some(match central.map(|central| (Number::within(central.clone(), digits), (&end - central).to_ball(32))) {
             Some((Number::Near(ball), Some(shift))) => Number::Near(ball.widen(&shift)),
             _ => Number::within(end, digits),
@@ -107,14 +122,20 @@ pub fn is_semidefinite<T: Scalar>(mut matrix: Vec<Vec<T>>) -> Option<bool> {
         if signs.contains(&Some(Ordering::Less)) {
             return Some(false);
         }
-        let Some(k) = (0..matrix.len()).filter(|&i| signs[i] == Some(Ordering::Greater)).min_by_key(|&i| matrix[i][i].pivot_cost()) else {
+        let Some(k) = (0..matrix.len())
+            .filter(|&i| signs[i] == Some(Ordering::Greater))
+            .min_by_key(|&i| matrix[i][i].pivot_cost())
+        else {
             return (!signs.contains(&None)).then(|| matrix.iter().flatten().all(T::may_vanish));
         };
         let mut pivot = matrix.remove(k);
         let inverse = pivot.remove(k).reciprocal()?;
         for row in &mut matrix {
             let factor = row.remove(k).times(&inverse);
-            row.iter_mut().zip(&pivot).filter(|_| !factor.vanishes()).for_each(|(entry, p)| *entry = entry.minus(&factor.times(p)));
+            row.iter_mut()
+                .zip(&pivot)
+                .filter(|_| !factor.vanishes())
+                .for_each(|(entry, p)| *entry = entry.minus(&factor.times(p)));
         }
     }
 }

@@ -17,7 +17,14 @@ pub enum Slip {
 
 impl Slip {
     pub fn name(self) -> &'static str {
-        ["a wrong sign", "two swapped digits", "a dropped digit", "a wrong digit", "an extra digit", "a misplaced point"][self as usize]
+        [
+            "a wrong sign",
+            "two swapped digits",
+            "a dropped digit",
+            "a wrong digit",
+            "an extra digit",
+            "a misplaced point",
+        ][self as usize]
     }
 }
 
@@ -41,9 +48,17 @@ fn originals(given: &str) -> Vec<(Slip, String)> {
             originals.push((Slip::Swapped, with(at, 2, &given[at..at + 2].chars().rev().collect::<String>())));
         }
     }
-    originals.extend(["e1", "e2", "e-1", "e-2"].iter().filter(|_| given.parse::<f64>().is_ok()).map(|shift| (Slip::Point, format!("{given}{shift}"))));
+    originals.extend(
+        ["e1", "e2", "e-1", "e-2"]
+            .iter()
+            .filter(|_| given.parse::<f64>().is_ok())
+            .map(|shift| (Slip::Point, format!("{given}{shift}"))),
+    );
     // No one writes 01 for 1.
-    let has_leading_zero = |text: &str| text.split(|c: char| !c.is_ascii_digit() && c != '.' && c != 'e').any(|number| number.starts_with('0') && number[1..].starts_with(|c: char| c.is_ascii_digit()));
+    let has_leading_zero = |text: &str| {
+        text.split(|c: char| !c.is_ascii_digit() && c != '.' && c != 'e')
+            .any(|number| number.starts_with('0') && number[1..].starts_with(|c: char| c.is_ascii_digit()))
+    };
     originals.retain(|(_, text)| !has_leading_zero(text));
     originals
 }
@@ -52,11 +67,14 @@ fn originals(given: &str) -> Vec<(Slip, String)> {
 pub fn identify(given: &Expr, repair: &Ball) -> Option<(Slip, Expr)> {
     let text = Some(given.to_string()).filter(|text| text.len() <= 400)?;
     // Each change inside a `root` is a new polynomial to solve, so there only signs are tried.
-    let fitting = originals(&text).into_iter().filter(|(slip, _)| *slip == Slip::Sign || !text.contains("root")).filter_map(|(slip, text)| {
-        let original = parse(&Span::of("", text), Calls::Builtin).ok()?;
-        let miss = original.ball(repair.precision()).ok()? - repair;
-        miss.may_vanish().then(|| (miss.magnitude(), slip, original))
-    });
+    let fitting = originals(&text)
+        .into_iter()
+        .filter(|(slip, _)| *slip == Slip::Sign || !text.contains("root"))
+        .filter_map(|(slip, text)| {
+            let original = parse(&Span::of("", text), Calls::Builtin).ok()?;
+            let miss = original.ball(repair.precision()).ok()? - repair;
+            miss.may_vanish().then(|| (miss.magnitude(), slip, original))
+        });
     // Originals that differ only far down are as good as each other, so the kind of slip decides.
     fitting.min_by(|a, b| a.1.cmp(&b.1).then(a.0.total_cmp(&b.0))).map(|(_, slip, original)| (slip, original))
 }

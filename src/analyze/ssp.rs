@@ -8,7 +8,12 @@ use crate::method::Butcher;
 /// With K = [A 0; bᵀ 0], the largest r up to which (I + rK)⁻¹K and (I + rK)⁻¹e have no negative entry.
 pub fn coefficient<T: Coefficient>(tableau: &Butcher<T>, digits: Option<usize>) -> Option<Number> {
     let (s, one) = (tableau.stages(), tableau.b[0].one_like());
-    let k: Vec<Vec<T>> = tableau.a.iter().chain([&tableau.b]).map(|row| row.iter().cloned().chain([one.zero_like()]).collect()).collect();
+    let k: Vec<Vec<T>> = tableau
+        .a
+        .iter()
+        .chain([&tableau.b])
+        .map(|row| row.iter().cloned().chain([one.zero_like()]).collect())
+        .collect();
     if k.iter().flatten().any(|entry| entry.judged_sign().is_some_and(|sign| sign.is_lt())) {
         return Some(Number::Exact(Exact::zero()));
     }
@@ -17,7 +22,8 @@ pub fn coefficient<T: Coefficient>(tableau: &Butcher<T>, digits: Option<usize>) 
     let determinant = linear::reversed_characteristic(&negated);
     let mut numerators: Vec<Dense> = vec![signs::generous(&determinant)];
     for column in linear::transpose(&k).into_iter().take(s).chain([vec![one; s + 1]]) {
-        let terms: Vec<Vec<T>> = std::iter::successors(Some(column), |vector| Some(linear::apply(&negated, vector))).take(s + 1).collect();
+        let terms: Vec<Vec<T>> =
+            std::iter::successors(Some(column), |vector| Some(linear::apply(&negated, vector))).take(s + 1).collect();
         for series in linear::transpose(&terms) {
             let numerator = signs::generous(&linear::convolve(&series, &determinant, s + 1));
             if numerator.valuation().is_some_and(|k| numerator.coefficient(k).is_negative()) {
@@ -28,6 +34,8 @@ pub fn coefficient<T: Coefficient>(tableau: &Butcher<T>, digits: Option<usize>) 
             }
         }
     }
-    let end = |numerator: &Dense| Some(signs::reach(numerator, digits)?.map_or(Number::Infinite, |end| Number::within(end, digits)));
+    let end = |numerator: &Dense| {
+        Some(signs::reach(numerator, digits)?.map_or(Number::Infinite, |end| Number::within(end, digits)))
+    };
     numerators.iter().try_fold(Number::Infinite, |least, numerator| Some(signs::least(least, end(numerator)?)))
 }

@@ -36,7 +36,8 @@ impl Stability {
 
     fn new<T: Coefficient>(function: Fraction<T>, digits: Option<usize>) -> Stability {
         let length = function.numerator.len().max(function.denominator.len());
-        let padded = |p: &[T]| (0..length).map(|k| p.get(k).cloned().unwrap_or_else(|| p[0].zero_like())).collect::<Vec<T>>();
+        let padded =
+            |p: &[T]| (0..length).map(|k| p.get(k).cloned().unwrap_or_else(|| p[0].zero_like())).collect::<Vec<T>>();
         let (p, q) = (padded(&function.numerator), padded(&function.denominator));
         let product = |a: &[T], b: &[T]| linear::convolve(a, &mirrored(b), usize::MAX);
         let even: Vec<T> = linear::difference(&product(&q, &q), &product(&p, &p)).into_iter().step_by(2).collect();
@@ -46,9 +47,12 @@ impl Stability {
         let odd = shifted.iter().enumerate().skip(1).step_by(2).find(|(_, c)| !c.may_vanish());
         let central = |p: &[T]| p.iter().map(T::central).collect();
         Stability {
-            real: [linear::difference(&q, &p), q.iter().zip(&p).map(|(q, p)| q.plus(p)).collect()].map(|sum| Margin::new(&mirrored(&sum))),
+            real: [linear::difference(&q, &p), q.iter().zip(&p).map(|(q, p)| q.plus(p)).collect()]
+                .map(|sum| Margin::new(&mirrored(&sum))),
             imaginary: Margin::new(&mirrored(&even)),
-            dispersion: odd.map(|(k, c)| (k - 1, Number::within(c.central() * Exact::from(if k % 4 == 3 { 1 } else { -1 }), digits))),
+            dispersion: odd.map(|(k, c)| {
+                (k - 1, Number::within(c.central() * Exact::from(if k % 4 == 3 { 1 } else { -1 }), digits))
+            }),
             function: Fraction { numerator: central(&function.numerator), denominator: central(&function.denominator) },
             digits,
         }
@@ -57,7 +61,9 @@ impl Stability {
     pub fn formula(&self, argument: &Expr) -> Expr {
         match self.digits {
             None => self.function.formula(argument),
-            Some(digits) => self.function.formula_with(argument, &|c| Expr::from_decimal(&decimal::trim(&self.number(c).text(digits)))),
+            Some(digits) => self
+                .function
+                .formula_with(argument, &|c| Expr::from_decimal(&decimal::trim(&self.number(c).text(digits)))),
         }
     }
 
@@ -72,7 +78,11 @@ impl Stability {
 
     pub fn at_infinity(&self) -> Number {
         let (p, q) = self.function.polynomials();
-        if p.degree() > q.degree() { Number::Infinite } else { Number::within(p.coefficient(q.degree()) / q.leading(), self.digits) }
+        if p.degree() > q.degree() {
+            Number::Infinite
+        } else {
+            Number::within(p.coefficient(q.degree()) / q.leading(), self.digits)
+        }
     }
 
     /// The length of the interval of the negative real axis, from 0, on which |R| ≤ 1.
@@ -96,7 +106,10 @@ impl Stability {
         if p.degree() > q.degree() && (self.is_polynomial() || p.leading().is_number()) {
             return Some(false);
         }
-        Some(signs::reach(&self.imaginary.generous, self.digits)?.is_none() && signs::is_hurwitz(&q.stretch(&Exact::from(-1)))?)
+        Some(
+            signs::reach(&self.imaginary.generous, self.digits)?.is_none()
+                && signs::is_hurwitz(&q.stretch(&Exact::from(-1)))?,
+        )
     }
 
     pub fn is_l_stable(&self) -> Option<bool> {
@@ -119,10 +132,13 @@ impl Stability {
         }
         matches!(self.real_interval()?, Number::Infinite).then_some(())?;
         let (p, q) = self.function.polynomials();
-        let (poles, p, q) = (q.complex_roots(128)?, p.approximate(256)?.coefficients(), q.approximate(256)?.coefficients());
+        let (poles, p, q) =
+            (q.complex_roots(128)?, p.approximate(256)?.coefficients(), q.approximate(256)?.coefficients());
         // By the maximum principle a sector is stable if its edge is and it holds no pole. Each such test is exact.
         let is_stable = |cosine: &Rational| {
-            let outside = |(x, y): &(Ball, Ball)| (x + (x * x + y * y).apply(Function::Sqrt).scaled(cosine)).sign().is_some_and(|sign| sign.is_gt());
+            let outside = |(x, y): &(Ball, Ball)| {
+                (x + (x * x + y * y).apply(Function::Sqrt).scaled(cosine)).sign().is_some_and(|sign| sign.is_gt())
+            };
             let mut margin = (squared_on_ray(&q, cosine) - squared_on_ray(&p, cosine)).coefficients();
             // With |R(∞)| = 1 to the digits given, the leading terms cancel.
             if self.digits.is_some() && self.imaginary.generous.degree() + 1 < q.len() {

@@ -23,7 +23,9 @@ pub fn order(method: &Exponential, weights: &[Operator]) -> Result<StiffOrder> {
     loop {
         let conditions = StiffConditions::through(strong + 1)?;
         let first_failure = |weak: bool| {
-            let left = |condition: Stiff| conditions.residuals(method, weights, condition, weak).into_iter().find(|left| !left.is_zero());
+            let left = |condition: Stiff| {
+                conditions.residuals(method, weights, condition, weak).into_iter().find(|left| !left.is_zero())
+            };
             conditions.of_order(strong + 1).into_iter().find_map(|condition| Some((condition, left(condition)?)))
         };
         if let Some((condition, left)) = first_failure(false) {
@@ -42,11 +44,18 @@ pub fn order(method: &Exponential, weights: &[Operator]) -> Result<StiffOrder> {
 /// The order for a bounded A. A Lawson method inherits the rounding of the tableau that it was built on.
 pub fn classical(method: &Method, exponential: &Exponential, options: &Options) -> Result<Orders> {
     let carried = rounding::carried(method);
-    let tolerance = options.tolerance.clone().or(carried.map(rounding::tolerance_of)).map_or(0.0, |tolerance| tolerance.to_f64());
+    let tolerance =
+        options.tolerance.clone().or(carried.map(rounding::tolerance_of)).map_or(0.0, |tolerance| tolerance.to_f64());
     let mut rows = Vec::new();
     for weights in [&exponential.b].into_iter().chain(&exponential.b_hat) {
         let mut engine = ExponentialWeights::new(exponential);
-        let mut climb = Climb { order: 0, conditions: Some(0), largest: Ball::zero(64), residuals: Vec::new(), failing: Vec::new() };
+        let mut climb = Climb {
+            order: 0,
+            conditions: Some(0),
+            largest: Ball::zero(64),
+            residuals: Vec::new(),
+            failing: Vec::new(),
+        };
         let consistent = exponential.propagators.iter().all(|propagator| propagator.taylor(0).is_one());
         loop {
             climb.residuals = engine.residuals(climb.order + 1, weights)?;
@@ -55,12 +64,17 @@ pub fn classical(method: &Method, exponential: &Exponential, options: &Options) 
             if !climb.failing.is_empty() || !consistent || climb.order > 2 * weights.len() {
                 break;
             }
-            let sizes = climb.residuals.iter().filter_map(|(_, residual)| residual.to_ball(64)).chain([climb.largest.clone()]);
-            climb.largest = sizes.max_by(|a, b| a.magnitude().total_cmp(&b.magnitude())).unwrap_or_else(|| Ball::zero(64));
+            let sizes =
+                climb.residuals.iter().filter_map(|(_, residual)| residual.to_ball(64)).chain([climb.largest.clone()]);
+            climb.largest =
+                sizes.max_by(|a, b| a.magnitude().total_cmp(&b.magnitude())).unwrap_or_else(|| Ball::zero(64));
             climb.conditions = climb.conditions.map(|count| count + climb.residuals.len());
             climb.order += 1;
         }
-        rows.push(super::Order { exact: climb.largest.is_zero(), ..order::describe(&climb, &engine.trees, |_| Expr::name("Phi")) });
+        rows.push(super::Order {
+            exact: climb.largest.is_zero(),
+            ..order::describe(&climb, &engine.trees, |_| Expr::name("Phi"))
+        });
     }
     let orders = Orders { main: rows.remove(0), embedded: rows.pop(), autonomous: None, digits: None };
     let digits = orders.rows().any(|row| !row.exact).then(|| rounding::digits_held(orders.residual(), carried));

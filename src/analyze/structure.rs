@@ -31,10 +31,16 @@ pub fn in_use<T: Scalar>(tableau: &Butcher<T>) -> Butcher<T> {
 
 /// None of the three is counted past `limit`, or past the 2s that a quadrature rule allows.
 pub fn assumptions<T: Scalar>(algebra: &StageAlgebra<T>, limit: usize) -> (usize, usize, usize) {
-    let count = |conditions: &mut dyn Iterator<Item = Vec<T>>, most: usize| conditions.take(most).take_while(|values| values.iter().all(T::may_vanish)).count();
+    let count = |conditions: &mut dyn Iterator<Item = Vec<T>>, most: usize| {
+        conditions.take(most).take_while(|values| values.iter().all(T::may_vanish)).count()
+    };
     let s = algebra.b.len();
     let p = count(&mut algebra.quadrature(), limit.min(2 * s));
-    (p, count(&mut algebra.stage_conditions(), s.max(1).min(limit.max(1))), count(&mut algebra.column_conditions(), s.min(limit)))
+    (
+        p,
+        count(&mut algebra.stage_conditions(), s.max(1).min(limit.max(1))),
+        count(&mut algebra.column_conditions(), s.min(limit)),
+    )
 }
 
 impl Properties {
@@ -43,7 +49,8 @@ impl Properties {
         let symplectic = form.iter().flatten().all(T::may_vanish);
         let algebraically_stable = match signs::is_semidefinite(form) {
             Some(false) => Some(false),
-            of_form => signs::is_semidefinite(algebra.weight_form()).and_then(|of_weights| if of_weights { of_form } else { Some(false) }),
+            of_form => signs::is_semidefinite(algebra.weight_form())
+                .and_then(|of_weights| if of_weights { of_form } else { Some(false) }),
         };
         Properties {
             assumptions: assumptions(algebra, limit),
@@ -58,10 +65,15 @@ impl Properties {
     }
 
     pub fn of<T: Scalar>(tableau: &Butcher<T>, limit: usize) -> Properties {
-        let (needed, common) = (tableau.needed_by(tableau.weight_rows()), Properties::common(&StageAlgebra::of(tableau), limit));
+        let (needed, common) =
+            (tableau.needed_by(tableau.weight_rows()), Properties::common(&StageAlgebra::of(tableau), limit));
         Properties {
             // An explicit method has −bᵢ² on the diagonal of M, whatever its parameters.
-            algebraically_stable: if tableau.is_explicit() && !common.symplectic { Some(false) } else { common.algebraically_stable },
+            algebraically_stable: if tableau.is_explicit() && !common.symplectic {
+                Some(false)
+            } else {
+                common.algebraically_stable
+            },
             symmetric: has_mirror(&in_use(tableau), &mut Vec::new()),
             stiffly_accurate: tableau.is_stiffly_accurate(),
             first_same_as_last: tableau.is_first_same_as_last(),
@@ -74,12 +86,20 @@ impl Properties {
     /// Its nodes differ and its weights are not zero, so no stage is unused or repeated.
     pub fn of_nodal(nodal: &Nodal) -> Properties {
         let (mirror, images) = (UniPoly::new([1, -1]), &nodal.images);
-        let apply = |u: &UniPoly| u.coefficients().iter().zip(images).fold(UniPoly::zero(), |sum, (c, image)| sum + image.scale(c));
+        let apply = |u: &UniPoly| {
+            u.coefficients().iter().zip(images).fold(UniPoly::zero(), |sum, (c, image)| sum + image.scale(c))
+        };
         let weight = |k: usize| Rational::from((1, k + 1));
-        let own_adjoint = |k: usize| &images[k] + apply(&UniPoly::monomial(k).compose(&mirror)).compose(&mirror) == UniPoly::constant(weight(k));
-        let has_row = |node: &Rational| nodal.modulus.at(node) == 0 && images.iter().enumerate().all(|(k, image)| image.at(node) == weight(k) * node);
+        let own_adjoint = |k: usize| {
+            &images[k] + apply(&UniPoly::monomial(k).compose(&mirror)).compose(&mirror) == UniPoly::constant(weight(k))
+        };
+        let has_row = |node: &Rational| {
+            nodal.modulus.at(node) == 0
+                && images.iter().enumerate().all(|(k, image)| image.at(node) == weight(k) * node)
+        };
         Properties {
-            symmetric: nodal.modulus.compose(&mirror).primitive() == nodal.modulus.primitive() && (0..nodal.stages()).all(own_adjoint),
+            symmetric: nodal.modulus.compose(&mirror).primitive() == nodal.modulus.primitive()
+                && (0..nodal.stages()).all(own_adjoint),
             stiffly_accurate: has_row(Rational::ONE),
             first_same_as_last: has_row(Rational::ONE) && has_row(Rational::ZERO),
             ..Properties::common::<Exact>(&StageAlgebra::of_nodal(nodal), usize::MAX)
@@ -101,7 +121,10 @@ fn has_mirror<T: Scalar>(tableau: &Butcher<T>, mirror: &mut Vec<usize>) -> bool 
     let (i, Butcher { a, b, c, .. }) = (mirror.len(), tableau);
     i == tableau.stages()
         || (0..tableau.stages()).rev().any(|image| {
-            if mirror.contains(&image) || !c[i].plus(&c[image]).minus(&c[i].one_like()).may_vanish() || !b[i].minus(&b[image]).may_vanish() {
+            if mirror.contains(&image)
+                || !c[i].plus(&c[image]).minus(&c[i].one_like()).may_vanish()
+                || !b[i].minus(&b[image]).may_vanish()
+            {
                 return false;
             }
             mirror.push(image);
@@ -117,8 +140,13 @@ fn has_mirror<T: Scalar>(tableau: &Butcher<T>, mirror: &mut Vec<usize>) -> bool 
 fn equal_stages<T: Scalar>(tableau: &Butcher<T>) -> Vec<Vec<usize>> {
     let mut sets: Vec<Vec<usize>> = vec![(0..tableau.stages()).collect()];
     loop {
-        let sum = |i: usize, set: &Vec<usize>| set.iter().fold(tableau.c[i].zero_like(), |sum, &j| sum.plus(&tableau.a[i][j]));
-        let alike = |i: usize, j: usize| tableau.c[i].minus(&tableau.c[j]).may_vanish() && sets.iter().all(|set| sum(i, set).minus(&sum(j, set)).may_vanish());
+        let sum = |i: usize, set: &Vec<usize>| {
+            set.iter().fold(tableau.c[i].zero_like(), |sum, &j| sum.plus(&tableau.a[i][j]))
+        };
+        let alike = |i: usize, j: usize| {
+            tableau.c[i].minus(&tableau.c[j]).may_vanish()
+                && sets.iter().all(|set| sum(i, set).minus(&sum(j, set)).may_vanish())
+        };
         let mut finer: Vec<Vec<usize>> = Vec::new();
         for set in &sets {
             let first = finer.len();

@@ -5,21 +5,20 @@
 //! first conditions that fail are linear in the slip, so their gradients give its size for each entry,
 //! and they must agree on it. Either way a repair counts only once the order has been computed with it.
 
+use super::Options;
 use super::order::{self, Arithmetic, Orders};
 use super::rounding::{self, Reading};
 use super::slips::{self, Slip};
-use super::Options;
 use crate::algebra::{Ball, Exact, Scalar, decimal};
 use crate::error::Result;
 use crate::expand::{Weights, gradient};
 use crate::method::{Butcher, Entry, Method, Scheme, Tableau};
 use crate::syntax::{Expr, formula};
+use crate::trees::{Tree, Trees};
 use rayon::prelude::*;
 
 /// How many repairs are offered at most.
 const OFFERED: usize = 5;
-/// How many failing conditions must agree on the size of a slip.
-const WITNESSES: usize = 6;
 /// Two slips in one row are looked for in tableaux up to this size.
 const PAIRS_UP_TO: usize = 17;
 
@@ -47,7 +46,9 @@ type Move = Vec<(Entry, i32)>;
 struct Hunt<'a, T> {
     method: &'a Method,
     tableau: &'a Butcher<T>,
+    /// The orders in this arithmetic, and those of the analysis.
     orders: Vec<usize>,
+    known: &'a Orders,
     expected: Option<usize>,
     tolerance: Option<Ball>,
 }
@@ -87,38 +88,85 @@ impl<T: Arithmetic> Hunt<'_, T> {
         let tableau = self.tableau;
         // The other entries are added up afresh, so that the slip's own radius stays out of its repair.
         let mend = |entries: Vec<Entry>, total: &T| -> Vec<(Entry, T)> {
-            entries.iter().map(|&entry| (entry, entries.iter().filter(|&&other| other != entry).fold(total.clone(), |rest, &other| rest.minus(&tableau[other])))).collect()
+            entries
+                .iter()
+                .map(|&entry| {
+                    (
+                        entry,
+                        entries
+                            .iter()
+                            .filter(|&&other| other != entry)
+                            .fold(total.clone(), |rest, &other| rest.minus(&tableau[other])),
+                    )
+                })
+                .collect()
         };
         let sums = tableau.row_sums();
-        let rows = order::misplaced(tableau, self.tolerance.as_ref()).into_iter().map(|i| [mend(self.row(i), &tableau.c[i]), vec![(Entry::C(i), sums[i].clone())]].concat());
-        rows.chain((0..self.orders.len()).filter(|&row| self.orders[row] == 0).map(|row| mend(self.weights(row), &tableau.b[0].one_like()))).collect()
+        let rows = order::misplaced(tableau, self.tolerance.as_ref())
+            .into_iter()
+            .map(|i| [mend(self.row(i), &tableau.c[i]), vec![(Entry::C(i), sums[i].clone())]].concat());
+        rows.chain(
+            (0..self.orders.len())
+                .filter(|&row| self.orders[row] == 0)
+                .map(|row| mend(self.weights(row), &tableau.b[0].one_like())),
+        )
+        .collect()
     }
 
     fn moves(&self, row: usize) -> Vec<Move> {
-        let pairs = |entries: Vec<Entry>| -> Vec<Move> { (0..entries.len()).flat_map(|j| (0..j).map(move |k| (j, k))).map(|(j, k)| vec![(entries[k], 1), (entries[j], -1)]).collect() };
-        let singles = |i: usize| self.row(i).into_iter().map(move |entry| [(entry, 1)].into_iter().chain(self.method.states_node(i).then_some((Entry::C(i), 1))).collect());
-        (0..self.tableau.stages()).flat_map(|i| singles(i).chain(pairs(self.row(i)))).chain(pairs(self.weights(row))).collect()
+        let pairs = |entries: Vec<Entry>| -> Vec<Move> {
+            (0..entries.len())
+                .flat_map(|j| (0..j).map(move |k| (j, k)))
+                .map(|(j, k)| vec![(entries[k], 1), (entries[j], -1)])
+                .collect()
+        };
+        let singles = |i: usize| {
+            self.row(i).into_iter().map(move |entry| {
+                [(entry, 1)].into_iter().chain(self.method.states_node(i).then_some((Entry::C(i), 1))).collect()
+            })
+        };
+        (0..self.tableau.stages())
+            .flat_map(|i| singles(i).chain(pairs(self.row(i))))
+            .chain(pairs(self.weights(row)))
+            .collect()
     }
 
     /// `base` with each of the moves on whose size the first failing conditions of a row of weights agree.
     fn along(&self, base: &Change<T>, row: usize, moves: &[Move]) -> Result<Vec<Change<T>>> {
         let tableau = self.applied(base);
         let weights = tableau.weight_rows().nth(row).unwrap_or(&tableau.b);
-        let mut engine = Weights::new(&tableau, false);
-        let mut climb = order::climb(&mut engine, &tableau, weights, self.tolerance.as_ref())?;
-        climb.failing.sort_by_cached_key(|&i| std::cmp::Reverse(climb.residuals[i].1.magnitude().to_bits()));
-        let witnesses: Vec<(&T, Butcher<T>)> = (climb.failing.iter().take(WITNESSES).map(|&i| &climb.residuals[i])).map(|(tree, residual)| (residual, gradient(&tableau, weights, &engine.trees, *tree).1)).collect();
+        let known = self
+            .known
+            .rows()
+            .nth(row)
+            .filter(|_| base.is_empty() && self.known.each() == self.orders && self.known.autonomous.is_none());
+        let (order, failing) = match known {
+            Some(known) => (known.order, known.witnesses.clone()),
+            None => order::climb(&mut Weights::new(&tableau, false), &tableau, weights, self.tolerance.as_ref())
+                .map(|climb| (climb.order, climb.witnesses()))?,
+        };
+        let trees = Trees::through(if failing.is_empty() { 1 } else { order + 1 })?;
+        let witness = |&tree: &Tree| {
+            let (value, derivatives) = gradient(&tableau, weights, &trees, tree);
+            (value.minus(&value.lift(&(1, trees.density(tree)).into())), derivatives)
+        };
+        let witnesses: Vec<(T, Butcher<T>)> = failing.iter().map(witness).collect();
         let slope = |derivatives: &Butcher<T>, moving: &Move| {
             let own = |entry: Entry| if let Entry::BHat(j) = entry { Entry::B(j) } else { entry };
-            moving.iter().fold(weights[0].zero_like(), |sum, &(entry, sign)| if sign > 0 { sum.plus(&derivatives[own(entry)]) } else { sum.minus(&derivatives[own(entry)]) })
+            moving.iter().fold(weights[0].zero_like(), |sum, &(entry, sign)| {
+                if sign > 0 { sum.plus(&derivatives[own(entry)]) } else { sum.minus(&derivatives[own(entry)]) }
+            })
         };
         let change = |moving: &Move| {
-            let mut sizes = witnesses.iter().map(|(residual, derivatives)| Some(residual.times(&slope(derivatives, moving).reciprocal()?)));
-            let size = sizes.next()??;
-            let agreeing = sizes.filter(|other| other.as_ref().is_some_and(|other| other.minus(&size).may_vanish())).count();
+            let ((residual, derivatives), others) = witnesses.split_first()?;
+            let size = residual.times(&slope(derivatives, moving).reciprocal()?);
+            let disagrees = |(residual, derivatives): &&(T, Butcher<T>)| {
+                !residual.minus(&size.times(&slope(derivatives, moving))).may_vanish()
+            };
+            others.iter().filter(disagrees).nth(others.len() / 2).is_none().then_some(())?;
             let moved = moving.iter().map(|&(entry, sign)| (entry, tableau[entry].minus(&size.scaled(sign))));
             let kept = base.iter().filter(|(entry, _)| moving.iter().all(|(moved, _)| moved != entry)).cloned();
-            (2 * (agreeing + 1) > witnesses.len()).then(|| kept.chain(moved).collect())
+            Some(kept.chain(moved).collect())
         };
         Ok(moves.iter().filter_map(change).collect())
     }
@@ -127,12 +175,19 @@ impl<T: Arithmetic> Hunt<'_, T> {
     fn best(&self, changes: Vec<Change<T>>, to_beat: &[usize]) -> Option<(Vec<usize>, Vec<Change<T>>)> {
         let score = |change: Change<T>| {
             let tableau = self.applied(&change);
-            let repeats_b = tableau.b_hat.as_ref().is_some_and(|second| second.iter().zip(&tableau.b).all(|(x, y)| x.minus(y).may_vanish()));
+            let repeats_b = tableau
+                .b_hat
+                .as_ref()
+                .is_some_and(|second| second.iter().zip(&tableau.b).all(|(x, y)| x.minus(y).may_vanish()));
             let orders = order::plain_orders(&tableau, self.tolerance.as_ref()).ok().filter(|_| !repeats_b)?;
             (orders.iter().zip(to_beat).all(|(new, old)| new >= old) && orders != to_beat).then_some((orders, change))
         };
         let scored: Vec<(Vec<usize>, Change<T>)> = changes.into_par_iter().filter_map(score).collect();
-        let top = scored.iter().map(|(orders, _)| orders).max_by_key(|orders| (orders.iter().sum::<usize>(), orders[0]))?.clone();
+        let top = scored
+            .iter()
+            .map(|(orders, _)| orders)
+            .max_by_key(|orders| (orders.iter().sum::<usize>(), orders[0]))?
+            .clone();
         Some((top.clone(), scored.into_iter().filter(|(orders, _)| *orders == top).map(|(_, change)| change).collect()))
     }
 
@@ -143,7 +198,9 @@ impl<T: Arithmetic> Hunt<'_, T> {
         let mut mended = 0;
         for (weights, (&old, &new)) in tableau.weight_rows().zip(old.iter().zip(new)) {
             for order in (old + 1..=new).take(3) {
-                mended += engine.residuals(order, weights).map_or(0, |level| level.iter().filter(|(_, residual)| !residual.may_vanish()).count());
+                mended += engine
+                    .residuals(order, weights)
+                    .map_or(0, |level| level.iter().filter(|(_, residual)| !residual.may_vanish()).count());
             }
         }
         mended >= 3 || self.expected.is_some_and(|expected| old[0] < expected && expected <= new[0])
@@ -152,28 +209,46 @@ impl<T: Arithmetic> Hunt<'_, T> {
     fn run(&self) -> Result<Option<(Vec<usize>, Vec<Change<T>>)>> {
         let broken = self.broken_sums();
         if broken.is_empty() {
-            let changes: Vec<Vec<Change<T>>> = (0..self.orders.len()).map(|row| self.along(&Vec::new(), row, &self.moves(row))).collect::<Result<_>>()?;
-            return Ok(self.best(changes.concat(), &self.orders).filter(|(orders, _)| self.is_convincing(self.tableau, &self.orders, orders)));
+            let changes: Vec<Vec<Change<T>>> = (0..self.orders.len())
+                .map(|row| self.along(&Vec::new(), row, &self.moves(row)))
+                .collect::<Result<_>>()?;
+            return Ok(self
+                .best(changes.concat(), &self.orders)
+                .filter(|(orders, _)| self.is_convincing(self.tableau, &self.orders, orders)));
         }
         if broken.len() > 2 {
             return Ok(None);
         }
         let singles: Vec<Change<T>> = broken.iter().flatten().map(|single| vec![single.clone()]).collect();
         let single = self.best(singles.clone(), &self.orders);
-        let (reached, mended) = single.as_ref().map_or((&self.orders, Vec::new()), |(orders, changes)| (orders, changes[0].clone()));
+        let (reached, mended) =
+            single.as_ref().map_or((&self.orders, Vec::new()), |(orders, changes)| (orders, changes[0].clone()));
         let double = match &broken[..] {
-            [first, second] => self.best(first.iter().flat_map(|one| second.iter().map(|other| vec![one.clone(), other.clone()])).collect(), reached),
+            [first, second] => self.best(
+                first.iter().flat_map(|one| second.iter().map(|other| vec![one.clone(), other.clone()])).collect(),
+                reached,
+            ),
             // A second slip in the row would not have let one repair get this far.
             _ if self.tableau.stages() > PAIRS_UP_TO || reached.iter().all(|&order| order >= 4) => None,
             _ => {
                 let mut changes = Vec::new();
                 for base in &singles {
-                    let row = usize::from(matches!(base[0].0, Entry::BHat(_)) || matches!(base[0].0, Entry::A(..)) && reached.get(1).is_some_and(|embedded| embedded + 1 < reached[0]));
+                    let row = usize::from(
+                        matches!(base[0].0, Entry::BHat(_))
+                            || matches!(base[0].0, Entry::A(..))
+                                && reached.get(1).is_some_and(|embedded| embedded + 1 < reached[0]),
+                    );
                     // The second slip is in the same row, or anywhere if the nodes cannot show it.
-                    let joins = |moving: &Move| moving.len() == 1 || moving.iter().any(|(entry, _)| *entry == base[0].0);
-                    changes.extend(self.along(base, row, &self.moves(row).into_iter().filter(joins).collect::<Vec<_>>())?);
+                    let joins =
+                        |moving: &Move| moving.len() == 1 || moving.iter().any(|(entry, _)| *entry == base[0].0);
+                    changes.extend(self.along(
+                        base,
+                        row,
+                        &self.moves(row).into_iter().filter(joins).collect::<Vec<_>>(),
+                    )?);
                 }
-                self.best(changes, reached).filter(|(orders, _)| self.is_convincing(&self.applied(&mended), reached, orders))
+                self.best(changes, reached)
+                    .filter(|(orders, _)| self.is_convincing(&self.applied(&mended), reached, orders))
             }
         };
         Ok(double.or(single))
@@ -198,10 +273,15 @@ fn exact_repair(entry: Entry, given: Expr, value: &Exact) -> Repair {
 /// The number in a ball that the author most likely meant: one a slip away, a simple fraction, or else its sure digits.
 fn rounded_repair(entry: Entry, given: Expr, value: &Ball) -> Option<Repair> {
     let (low, high) = value.bounds()?;
-    let (simplest, sure) = (decimal::simplest_between(&low, &high), (value.accurate_bits().clamp(4, 1 << 20) as f64 * std::f64::consts::LOG10_2) as usize);
+    let (simplest, sure) = (
+        decimal::simplest_between(&low, &high),
+        (value.accurate_bits().clamp(4, 1 << 20) as f64 * std::f64::consts::LOG10_2) as usize,
+    );
     let slip = slips::identify(&given, value);
     let value = match &slip {
-        _ if simplest == 0 || simplest.to_string().len() <= (2 * sure / 3).max(1) && slip.is_none() => Expr::rational(&simplest),
+        _ if simplest == 0 || simplest.to_string().len() <= (2 * sure / 3).max(1) && slip.is_none() => {
+            Expr::rational(&simplest)
+        }
         Some((_, original)) => original.clone(),
         None => Expr::decimal(&value.to_rational()?, sure.max(2) - 1),
     };
@@ -216,37 +296,75 @@ fn verified(method: &Method, tableau: &Tableau, repairs: &[Repair], options: &Op
         method.typed.iter_mut().for_each(|typed| typed[repair.entry] = repair.value.clone());
     }
     let sums = tableau.row_sums();
-    tableau.c.iter_mut().zip(sums).enumerate().filter(|(i, _)| !method.states_node(*i)).for_each(|(_, (node, sum))| *node = sum);
+    tableau
+        .c
+        .iter_mut()
+        .zip(sums)
+        .enumerate()
+        .filter(|(i, _)| !method.states_node(*i))
+        .for_each(|(_, (node, sum))| *node = sum);
     method.scheme = Scheme::Tableau(tableau.clone());
     let tolerance = options.tolerance.as_ref().map(|tolerance| Ball::rational(tolerance, 64));
     let balls = match &options.tolerance {
         Some(tolerance) => rounding::balls_within(&tableau, tolerance, options.digits),
         None => rounding::balls(&method, &tableau, Reading::Loose, options.digits),
     };
-    balls.map_or_else(|| order::plain_orders(&tableau, None), |balls| order::plain_orders(&balls, tolerance.as_ref())).ok()
+    balls
+        .map_or_else(|| order::plain_orders(&tableau, None), |balls| order::plain_orders(&balls, tolerance.as_ref()))
+        .ok()
 }
 
-pub fn find(method: &Method, tableau: &Tableau, orders: &Orders, balls: Option<&Butcher<Ball>>, options: &Options) -> Result<Vec<Suspect>> {
+pub fn find(
+    method: &Method,
+    tableau: &Tableau,
+    orders: &Orders,
+    balls: Option<&Butcher<Ball>>,
+    options: &Options,
+) -> Result<Vec<Suspect>> {
     if tableau.is_linearly_implicit() || !tableau.entries().all(Exact::is_number) {
         return Ok(Vec::new());
     }
-    let (expected, tolerance) = (options.expected, options.tolerance.as_ref().map(|tolerance| Ball::rational(tolerance, 64)));
-    let exact = Hunt { method, tableau, orders: order::plain_orders(tableau, None)?, expected, tolerance: None }.run()?;
-    let exact = exact.filter(|(reached, _)| reached.iter().zip(orders.each()).all(|(&new, old)| new >= old) && *reached != orders.each());
+    let (expected, tolerance) =
+        (options.expected, options.tolerance.as_ref().map(|tolerance| Ball::rational(tolerance, 64)));
+    let exact_orders = if balls.is_none() { orders.each() } else { order::plain_orders(tableau, None)? };
+    let exact = Hunt { method, tableau, orders: exact_orders, known: orders, expected, tolerance: None }.run()?;
+    let exact = exact.filter(|(reached, _)| {
+        reached.iter().zip(orders.each()).all(|(&new, old)| new >= old) && *reached != orders.each()
+    });
     let strict = rounding::balls(method, tableau, Reading::Strict, options.digits);
     let rounded = match balls.or(strict.as_ref()) {
-        Some(balls) => Hunt { method, tableau: balls, orders: orders.each(), expected, tolerance }.run()?,
+        Some(balls) => {
+            Hunt { method, tableau: balls, orders: orders.each(), known: orders, expected, tolerance }.run()?
+        }
         None => None,
     };
     let total = |orders: &Vec<usize>| orders.iter().sum::<usize>();
     let shown = |entry: Entry| given(method, tableau, entry);
     let (reached, mut candidates): (Vec<usize>, Vec<Vec<Repair>>) = match (exact, rounded) {
-        (Some((reached, changes)), rounded) if rounded.as_ref().is_none_or(|(other, _)| total(other) <= total(&reached)) => {
-            (reached, changes.iter().take(40).map(|change| change.iter().map(|(entry, value)| exact_repair(*entry, shown(*entry), value)).collect()).collect())
+        (Some((reached, changes)), rounded)
+            if rounded.as_ref().is_none_or(|(other, _)| total(other) <= total(&reached)) =>
+        {
+            (
+                reached,
+                changes
+                    .iter()
+                    .take(40)
+                    .map(|change| {
+                        change.iter().map(|(entry, value)| exact_repair(*entry, shown(*entry), value)).collect()
+                    })
+                    .collect(),
+            )
         }
-        (_, Some((reached, changes))) => {
-            (reached, changes.iter().take(40).filter_map(|change| change.iter().map(|(entry, value)| rounded_repair(*entry, shown(*entry), value)).collect()).collect())
-        }
+        (_, Some((reached, changes))) => (
+            reached,
+            changes
+                .iter()
+                .take(40)
+                .filter_map(|change| {
+                    change.iter().map(|(entry, value)| rounded_repair(*entry, shown(*entry), value)).collect()
+                })
+                .collect(),
+        ),
         _ => return Ok(Vec::new()),
     };
     candidates.sort_by_cached_key(|repairs| {
@@ -257,19 +375,37 @@ pub fn find(method: &Method, tableau: &Tableau, orders: &Orders, balls: Option<&
         (repairs.len(), count(&|repair| !repeats_weight(repair)), count(&|repair| repair.slip.is_none()), count(&|repair| repair.given.is(0)), repairs[0].slip, length)
     });
     let checked = |repairs: Vec<Repair>| {
-        let holds = verified(method, tableau, &repairs, options)?.iter().zip(&reached).all(|(checked, reached)| checked >= reached);
+        let holds = verified(method, tableau, &repairs, options)?
+            .iter()
+            .zip(&reached)
+            .all(|(checked, reached)| checked >= reached);
         holds.then(|| Suspect { repairs, orders: reached.clone() })
     };
     Ok(candidates.into_iter().filter_map(checked).take(OFFERED).collect())
 }
 
 /// Whether one slip, beyond the last digit of its own entry, takes the strict orders to the lenient ones.
-pub(super) fn explains(method: &Method, tableau: &Tableau, balls: &Butcher<Ball>, strict: &Orders, lenient: &Orders) -> Result<bool> {
-    let hunt = Hunt { method, tableau: balls, orders: strict.each(), expected: Some(lenient.main.order), tolerance: None };
+pub(super) fn explains(
+    method: &Method,
+    tableau: &Tableau,
+    balls: &Butcher<Ball>,
+    strict: &Orders,
+    lenient: &Orders,
+) -> Result<bool> {
+    let hunt = Hunt {
+        method,
+        tableau: balls,
+        orders: strict.each(),
+        known: strict,
+        expected: Some(lenient.main.order),
+        tolerance: None,
+    };
     let Some((reached, changes)) = hunt.run()? else { return Ok(false) };
     let is_slip = |(entry, value): &(Entry, Ball)| {
         let last_place = given(method, tableau, *entry).as_literal().and_then(|(_, literal)| literal.place);
-        last_place.is_none_or(|place| !(value - balls[*entry].midpoint()).widen(&Ball::rational(&decimal::power_of_ten(place), 32)).may_vanish())
+        last_place.is_none_or(|place| {
+            !(value - balls[*entry].midpoint()).widen(&Ball::rational(&decimal::power_of_ten(place), 32)).may_vanish()
+        })
     };
     Ok(reached == lenient.each() && changes.iter().all(|change| change.len() == 1 && change.iter().all(is_slip)))
 }

@@ -4,11 +4,17 @@ use crate::report::Format;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use std::path::PathBuf;
 
-const METHOD: &str = "A catalogue name (see `kutta list`), a tableau file, `-` for standard input, FILE.rk or FILE.rk:NAME";
+const METHOD: &str =
+    "A catalogue name (see `kutta list`), a tableau file, `-` for standard input, FILE.rk or FILE.rk:NAME";
 
 /// Derives and verifies time-stepping methods: Runge–Kutta, linearly implicit and exponential.
 #[derive(Parser)]
-#[command(name = "kutta", version, max_term_width = 100, after_help = "Example:\n  kutta run\n\nExit status: 0 success; 1 a claim, an expectation or --check failed; 2 bad input; 3 a computation did not finish.")]
+#[command(
+    name = "kutta",
+    version,
+    max_term_width = 100,
+    after_help = "Example:\n  kutta run\n\nExit status: 0 success; 1 a claim, an expectation or --check failed; 2 bad input; 3 a computation did not finish."
+)]
 pub struct Cli {
     #[command(subcommand)]
     pub command: Command,
@@ -22,6 +28,9 @@ pub enum Command {
     /// Write out the order conditions
     #[command(after_help = "Example:\n  kutta conditions --order 3 --stages 3")]
     Conditions(Conditions),
+    /// List the rooted trees of one order, with their densities and symmetries
+    #[command(after_help = "Example:\n  kutta trees --order 5")]
+    Trees(TreeList),
     /// Find all methods of a given shape and order, or prove that there is none
     #[command(after_help = "Example:\n  kutta derive --stages 3 --order 3 --set c2=1/2 --set c3=1")]
     Derive(Derive),
@@ -35,7 +44,9 @@ pub enum Command {
     #[command(after_help = "Example:\n  kutta check dopri5 --expect-order 5")]
     Check(Check),
     /// Solve a problem, and judge printed values
-    #[command(after_help = "Example:\n  kutta integrate implicit-midpoint --ode \"u' = -2*t*u^2\" --initial \"u(0) = 1\" --step 0.2 --to 0.4 --trace")]
+    #[command(
+        after_help = "Example:\n  kutta integrate implicit-midpoint --ode \"u' = -2*t*u^2\" --initial \"u(0) = 1\" --step 0.2 --to 0.4 --trace"
+    )]
     Integrate(Integrate),
     /// Measure errors and observed orders as the step halves
     #[command(after_help = "Example:\n  kutta converge heun rk4 --problem prothero-robinson --steps 64")]
@@ -115,6 +126,15 @@ pub struct Conditions {
     /// The stiff conditions of exponential methods
     #[arg(long)]
     pub stiff: bool,
+    #[command(flatten)]
+    pub output: Output,
+}
+
+#[derive(Args)]
+pub struct TreeList {
+    /// The number of vertices
+    #[arg(long, value_name = "P")]
+    pub order: usize,
     #[command(flatten)]
     pub output: Output,
 }

@@ -16,23 +16,35 @@ use crate::report::{self, json};
 use crate::script::{self, Judgement, PictureData, Resolver, catalogue};
 use crate::syntax::script::{Claim, Goal, Sense, Stepping};
 use crate::syntax::{Calls, Relation, parse_claim, parse_relations, text};
+use crate::trees::Trees;
 use clap::CommandFactory;
 use rayon::prelude::*;
 use std::sync::Arc;
 
 fn named(name: &str, resolver: &Resolver) -> Result<Method> {
-    if name == "-" { resolver.method_in(&text::read("stdin", std::io::stdin())?, None) } else { resolver.method(&Span::of("METHOD", name)) }
+    if name == "-" {
+        resolver.method_in(&text::read("stdin", std::io::stdin())?, None)
+    } else {
+        resolver.method(&Span::of("METHOD", name))
+    }
 }
 
 fn analysed(names: &[String]) -> Result<Vec<Arc<Analysis>>> {
     if names.is_empty() {
         return Err(Error::input("name at least one method"));
     }
-    names.iter().map(|name| Ok(Arc::new(Analysis::new(named(name, &Resolver::default())?, Options::default())))).collect()
+    names
+        .iter()
+        .map(|name| Ok(Arc::new(Analysis::new(named(name, &Resolver::default())?, Options::default()))))
+        .collect()
 }
 
 fn constraints(values: &[String]) -> Result<Vec<Relation>> {
-    Ok(values.iter().map(|value| parse_relations(&Span::of("--set", value), Calls::Constraints)).collect::<Result<Vec<_>>>()?.concat())
+    Ok(values
+        .iter()
+        .map(|value| parse_relations(&Span::of("--set", value), Calls::Constraints))
+        .collect::<Result<Vec<_>>>()?
+        .concat())
 }
 
 fn claims(values: &[String]) -> Result<Vec<Claim>> {
@@ -50,17 +62,25 @@ fn digits(digits: Option<usize>, entries: usize) -> Result<Option<usize>> {
 
 impl Chosen {
     fn method(&self) -> Result<Method> {
-        let (resolver, constraints) = (Resolver { budget: output::budget(self.search.timeout)?, ..Resolver::default() }, constraints(&self.set)?);
+        let (resolver, constraints) =
+            (Resolver { budget: output::budget(self.search.timeout)?, ..Resolver::default() }, constraints(&self.set)?);
         let mut method = named(&self.method, &resolver)?;
         let derivation = match self.embedded {
             Some(order) => Some(derive::embed(&method, order, &constraints, &[], &resolver.budget)?),
-            None => (!constraints.is_empty()).then(|| derive::derive(&method, None, &constraints, &[], &resolver.budget)).transpose()?,
+            None => (!constraints.is_empty())
+                .then(|| derive::derive(&method, None, &constraints, &[], &resolver.budget))
+                .transpose()?,
         };
         if let Some(Derivation { mut methods, remarks, .. }) = derivation {
             let count = methods.len();
             method = methods.pop().filter(|_| count == 1).ok_or_else(|| match count {
-                0 => Error::input(format!("`{}` has no {} that meet this request", method.name, if self.embedded.is_some() { "embedded weights, other than b itself," } else { "members" })),
-                _ => Error::input(format!("{count} methods meet this request")).with_help("pick one with a further --set"),
+                0 => Error::input(format!(
+                    "`{}` has no {} that meet this request",
+                    method.name,
+                    if self.embedded.is_some() { "embedded weights, other than b itself," } else { "members" }
+                )),
+                _ => Error::input(format!("{count} methods meet this request"))
+                    .with_help("pick one with a further --set"),
             })?;
             method.notes.extend(remarks);
         }
@@ -70,37 +90,88 @@ impl Chosen {
 
 pub fn conditions(arguments: &Conditions) -> Result<Status> {
     let (order, structure) = (at_least_one(arguments.order, "--order")?, Structure::named(&arguments.structure)?);
-    let generic = arguments.stages.or((arguments.form == Form::Taylor).then_some(order)).map(|stages| structure.generic(stages)).transpose()?;
+    let generic = arguments
+        .stages
+        .or((arguments.form == Form::Taylor).then_some(order))
+        .map(|stages| structure.generic(stages))
+        .transpose()?;
     let tableau = generic.as_ref().and_then(Method::tableau);
-    let (title, legend, conditions): (&str, &str, Vec<Condition>) = match (arguments.stiff, arguments.form, generic.as_ref().zip(tableau.as_ref())) {
-        (true, ..) if arguments.form == Form::Taylor || structure != Structure::Explicit => return Err(Error::input("the stiff conditions come in tree form, for explicit methods")),
+    let (title, legend, conditions): (&str, &str, Vec<Condition>) = match (
+        arguments.stiff,
+        arguments.form,
+        generic.as_ref().zip(tableau.as_ref()),
+    ) {
+        (true, ..) if arguments.form == Form::Taylor || structure != Structure::Explicit => {
+            return Err(Error::input("the stiff conditions come in tree form, for explicit methods"));
+        }
         (true, ..) => {
             let legend = "Coefficients are functions of hA, and J, K, L and B are arbitrary maps. psi[j,i] is sum(a[i,k]*c[k]^(j-1))/(j-1)! - c[i]^j*phi_j(c[i]*h*A).";
             ("Stiff order conditions", legend, StiffConditions::through(order)?.all(order, arguments.stages)?)
         }
-        (false, Form::Taylor, Some((method, tableau))) => {
-            ("Order conditions by Taylor series", "They are for one scalar equation y' = f(t, y). The nodes are not taken to be the row sums.", taylor::expand(method, tableau, order)?.conditions())
-        }
-        _ => ("Order conditions by rooted trees", "The nodes are the row sums of A, and a sum runs over all its indices.", tree_conditions(tableau.as_deref(), order)?),
+        (false, Form::Taylor, Some((method, tableau))) => (
+            "Order conditions by Taylor series",
+            "They are for one scalar equation y' = f(t, y). The nodes are not taken to be the row sums.",
+            taylor::expand(method, tableau, order)?.conditions(),
+        ),
+        _ => (
+            "Order conditions by rooted trees",
+            "The nodes are the row sums of A, and a sum runs over all its indices.",
+            tree_conditions(tableau.as_deref(), order)?,
+        ),
     };
-    let title = format!("{title} through order {order}{}", generic.map_or(String::new(), |method| format!(": {}", method.name)));
-    output::show(arguments.output.format, || Ok(json::conditions(&conditions)), |document| Ok(*document = report::working::conditions(title, legend, &conditions)))?;
+    let title = format!(
+        "{title} through order {order}{}",
+        generic.map_or(String::new(), |method| format!(": {}", method.name))
+    );
+    output::show(
+        arguments.output.format,
+        || Ok(json::conditions(&conditions)),
+        |document| Ok(*document = report::working::conditions(title, legend, &conditions)),
+    )?;
     // Freeing a million formulas takes longer than ending the process.
     std::mem::forget(conditions);
     Ok(Status::Success)
 }
 
+pub fn trees(arguments: &TreeList) -> Result<Status> {
+    let order = at_least_one(arguments.order, "--order")?;
+    let trees = Trees::through(order)?;
+    output::show(
+        arguments.output.format,
+        || Ok(json::trees(&trees, order)),
+        |document| Ok(*document = report::working::trees(&trees, order)),
+    )?;
+    Ok(Status::Success)
+}
+
 pub fn derive(arguments: &Derive) -> Result<Status> {
-    let (method, digits) = (Structure::named(&arguments.structure)?.generic(arguments.stages)?, digits(arguments.digits, 0)?);
-    let goal = Goal { sense: Sense::Classical, order: at_least_one(arguments.order, "--order")?, embedded: arguments.embedded, minimize: arguments.minimize };
-    let mut derivation = derive::derive(&method, Some(goal), &constraints(&arguments.set)?, &[], &output::budget(arguments.search.timeout)?)?;
+    let (method, digits) =
+        (Structure::named(&arguments.structure)?.generic(arguments.stages)?, digits(arguments.digits, 0)?);
+    let goal = Goal {
+        sense: Sense::Classical,
+        order: at_least_one(arguments.order, "--order")?,
+        embedded: arguments.embedded,
+        minimize: arguments.minimize,
+    };
+    let mut derivation = derive::derive(
+        &method,
+        Some(goal),
+        &constraints(&arguments.set)?,
+        &[],
+        &output::budget(arguments.search.timeout)?,
+    )?;
     if let Some(order) = arguments.dense {
-        derivation.methods = derivation.methods.iter().map(|method| derive::dense_output(method, order)).collect::<Result<_>>()?;
+        derivation.methods =
+            derivation.methods.iter().map(|method| derive::dense_output(method, order)).collect::<Result<_>>()?;
     }
-    output::show(arguments.output.format, || Ok(json::derivation(&derivation, digits)), |document| {
-        document.heading(1, format!("The {} methods of order {}", method.name, goal.order));
-        Ok(document.derivation(2, &derivation, digits))
-    })?;
+    output::show(
+        arguments.output.format,
+        || Ok(json::derivation(&derivation, digits)),
+        |document| {
+            document.heading(1, format!("The {} methods of order {}", method.name, goal.order));
+            Ok(document.derivation(2, &derivation, digits))
+        },
+    )?;
     derivation.require_finished().map(|()| Status::Success)
 }
 
@@ -112,15 +183,29 @@ pub fn list(output: &Output) -> Result<Status> {
     };
     let mut methods: Vec<Listed> = items.into_par_iter().map(listed).collect::<Result<_>>()?;
     let kinds = ["explicit", "dirk", "linearly implicit", "exponential"];
-    methods.sort_by_key(|listed| (kinds.iter().position(|kind| *kind == listed.method.kind()).unwrap_or(1), listed.orders[0], listed.method.stage_count()));
-    output::show(output.format, || Ok(json::list(&methods, &problems)), |document| Ok(*document = report::methods::list(&methods, &problems)))?;
+    methods.sort_by_key(|listed| {
+        (
+            kinds.iter().position(|kind| *kind == listed.method.kind()).unwrap_or(1),
+            listed.orders[0],
+            listed.method.stage_count(),
+        )
+    });
+    output::show(
+        output.format,
+        || Ok(json::list(&methods, &problems)),
+        |document| Ok(*document = report::methods::list(&methods, &problems)),
+    )?;
     Ok(Status::Success)
 }
 
 pub fn show(arguments: &Show) -> Result<Status> {
     let method = arguments.method.method()?;
     let digits = digits(arguments.digits, method.stage_count().pow(2))?;
-    output::show(arguments.output.format, || Ok(json::method(&method, digits)), |document| Ok(document.method(1, &method, digits)))?;
+    output::show(
+        arguments.output.format,
+        || Ok(json::method(&method, digits)),
+        |document| Ok(document.method(1, &method, digits)),
+    )?;
     Ok(Status::Success)
 }
 
@@ -129,45 +214,81 @@ pub fn check(arguments: &Check) -> Result<Status> {
         let value = formula.exact()?.as_rational().filter(|value| **value >= 0 && **value < 1).cloned();
         value.ok_or_else(|| bad!(formula.span, "the tolerance must be at least 0 and below 1"))
     });
-    let options = Options { expected: arguments.expect_order, tolerance: tolerance.transpose()?, digits: digits(Some(arguments.digits), 0)?.unwrap_or_default() };
+    let options = Options {
+        expected: arguments.expect_order,
+        tolerance: tolerance.transpose()?,
+        digits: digits(Some(arguments.digits), 0)?.unwrap_or_default(),
+    };
     let analysis = Analysis::new(arguments.method.method()?, options);
     let suspects = analysis.suspects()?;
-    output::show(arguments.output.format, || json::check(&analysis, &suspects), |document| document.check(1, &analysis, &suspects))?;
+    output::show(
+        arguments.output.format,
+        || json::check(&analysis, &suspects),
+        |document| document.check(1, &analysis, &suspects),
+    )?;
     Ok(Status::of(suspects.is_empty() && analysis.orders()?.main.order >= arguments.expect_order.unwrap_or(0)))
 }
 
 pub fn integrate(arguments: &Integrate) -> Result<Status> {
     let analysis = Analysis::new(arguments.method.method()?, Options::default());
     let stepping = Stepping { trace: arguments.trace, ..arguments.problem.stepping(Some(&arguments.numerics))? };
-    let (run, judgements) = script::integrate(&analysis, Arc::new(arguments.problem.problem()?), &stepping, &claims(&arguments.claim)?, &[])?;
-    output::show(arguments.output.format, || Ok(json::integration(&run, &judgements)), |document| {
-        document.integration(1, &run);
-        Ok(document.claims(&judgements.iter().collect::<Vec<_>>()))
-    })?;
+    let (run, judgements) = script::integrate(
+        &analysis,
+        Arc::new(arguments.problem.problem()?),
+        &stepping,
+        &claims(&arguments.claim)?,
+        &[],
+    )?;
+    output::show(
+        arguments.output.format,
+        || Ok(json::integration(&run, &judgements)),
+        |document| {
+            document.integration(1, &run);
+            Ok(document.claims(&judgements.iter().collect::<Vec<_>>()))
+        },
+    )?;
     run.unexpected_failure().map_or(Ok(Status::of(judgements.iter().all(Judgement::passes))), Err)
 }
 
 pub fn converge(arguments: &Converge) -> Result<Status> {
     let stepping = Stepping { levels: arguments.levels, ..arguments.problem.stepping(Some(&arguments.numerics))? };
-    let study = script::study_convergence(&analysed(&arguments.methods)?, Arc::new(arguments.problem.problem()?), &stepping)?;
-    let judgements: Vec<Judgement> = claims(&arguments.claim)?.iter().map(|claim| study.judge(claim, &[])).collect::<Result<_>>()?;
-    output::show(arguments.output.format, || Ok(json::convergence(&study, &judgements)), |document| {
-        document.convergence(1, &study);
-        Ok(document.claims(&judgements.iter().collect::<Vec<_>>()))
-    })?;
+    let study =
+        script::study_convergence(&analysed(&arguments.methods)?, Arc::new(arguments.problem.problem()?), &stepping)?;
+    let judgements: Vec<Judgement> =
+        claims(&arguments.claim)?.iter().map(|claim| study.judge(claim, &[])).collect::<Result<_>>()?;
+    output::show(
+        arguments.output.format,
+        || Ok(json::convergence(&study, &judgements)),
+        |document| {
+            document.convergence(1, &study);
+            Ok(document.claims(&judgements.iter().collect::<Vec<_>>()))
+        },
+    )?;
     // A coarse step may well blow up. Only a failure at the finest leaves nothing observed.
-    study.methods.iter().try_for_each(|method| method.convergence.levels.last().map_or(Ok(()), |level| level.global.clone().map(drop).map_err(|error| error.during(&method.name))))?;
+    study.methods.iter().try_for_each(|method| {
+        method
+            .convergence
+            .levels
+            .last()
+            .map_or(Ok(()), |level| level.global.clone().map(drop).map_err(|error| error.during(&method.name)))
+    })?;
     Ok(Status::of(judgements.iter().all(Judgement::passes)))
 }
 
 /// The command line as a shell would take it again.
 fn command_line() -> String {
-    let quoted = |argument: String| match argument.chars().all(|c| c.is_alphanumeric() || "-_./:=,+".contains(c)) && !argument.is_empty() {
+    let quoted = |argument: String| match argument.chars().all(|c| c.is_alphanumeric() || "-_./:=,+".contains(c))
+        && !argument.is_empty()
+    {
         true => argument,
         false if argument.contains(['"', '$', '`', '\\', '!']) => format!("'{}'", argument.replace('\'', r"'\''")),
         false => format!("\"{argument}\""),
     };
-    ["kutta".into()].into_iter().chain(std::env::args_os().skip(1).map(|argument| quoted(argument.to_string_lossy().into()))).collect::<Vec<_>>().join(" ")
+    ["kutta".into()]
+        .into_iter()
+        .chain(std::env::args_os().skip(1).map(|argument| quoted(argument.to_string_lossy().into())))
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 pub fn emit(arguments: &Emit) -> Result<Status> {
@@ -175,9 +296,19 @@ pub fn emit(arguments: &Emit) -> Result<Status> {
     let analysis = Analysis::new(arguments.method.method()?, Options::default());
     analysis.method.require_numbers()?;
     let problem = arguments.problem.is_given().then(|| arguments.problem.problem()).transpose()?;
-    let job = problem.as_ref().map(|problem| script::prepare(&analysis, problem, &arguments.problem.stepping(None)?, None)).transpose()?;
+    let job = problem
+        .as_ref()
+        .map(|problem| script::prepare(&analysis, problem, &arguments.problem.stepping(None)?, None))
+        .transpose()?;
     let run = job.map(|job| (job.problem, job.grid, job.control));
-    let request = emit::Request { language, precision, coefficients_only: arguments.coefficients_only, command: command_line(), orders: analysis.orders()?.each(), run };
+    let request = emit::Request {
+        language,
+        precision,
+        coefficients_only: arguments.coefficients_only,
+        command: command_line(),
+        orders: analysis.orders()?.each(),
+        run,
+    };
     output::print(emit::emit(&analysis.method, &request)?.as_bytes()).map(|()| Status::Success)
 }
 
@@ -189,11 +320,16 @@ pub fn plot(arguments: &Plot) -> Result<Status> {
         (Picture::OrderStar, [] | [_]) => PictureData::order_star(&methods()?[0])?,
         (Picture::OrderStar, _) => return Err(Error::input("an order star is of one method")),
         (Picture::Solution, _) => PictureData::solution(&methods()?, problem()?, &stepping)?,
-        (Picture::Convergence, _) => PictureData::Convergence(script::study_convergence(&methods()?, problem()?, &stepping)?),
+        (Picture::Convergence, _) => {
+            PictureData::Convergence(script::study_convergence(&methods()?, problem()?, &stepping)?)
+        }
         (Picture::Trees, []) => PictureData::trees(at_least_one(arguments.order, "--order")?)?,
-        (Picture::Trees, _) => return Err(Error::input("a picture of trees takes no method").with_help("give its order with --order")),
+        (Picture::Trees, _) => {
+            return Err(Error::input("a picture of trees takes no method").with_help("give its order with --order"));
+        }
     };
-    files::replace(&arguments.output, &report::plot::draw(&picture).encoded(&arguments.output.to_string_lossy())?).map(|()| Status::Success)
+    files::replace(&arguments.output, &report::plot::draw(&picture).encoded(&arguments.output.to_string_lossy())?)
+        .map(|()| Status::Success)
 }
 
 pub fn completions(shell: clap_complete::Shell) -> Result<Status> {
@@ -218,7 +354,14 @@ pub fn man() -> Result<Status> {
             man.render_synopsis_section(&mut section)?;
             man.render_options_section(&mut section)?;
             man.render_extra_section(&mut section)?;
-            page.extend(format!(".SH \"KUTTA {}\"\n{}", own.get_name().to_uppercase(), String::from_utf8_lossy(&section).replace(".SH EXTRA", ".PP").replace(".SH", ".SS")).bytes());
+            page.extend(
+                format!(
+                    ".SH \"KUTTA {}\"\n{}",
+                    own.get_name().to_uppercase(),
+                    String::from_utf8_lossy(&section).replace(".SH EXTRA", ".PP").replace(".SH", ".SS")
+                )
+                .bytes(),
+            );
         }
         Ok(())
     };

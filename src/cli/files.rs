@@ -17,7 +17,9 @@ pub fn replace(path: &Path, contents: &[u8]) -> Result<()> {
     let mut builder = tempfile::Builder::new();
     // A temporary file is private by default, but this one is to be an ordinary file.
     #[cfg(unix)]
-    builder.permissions(path.metadata().map_or_else(|_| std::os::unix::fs::PermissionsExt::from_mode(0o666), |old| old.permissions()));
+    builder.permissions(
+        path.metadata().map_or_else(|_| std::os::unix::fs::PermissionsExt::from_mode(0o666), |old| old.permissions()),
+    );
     let mut file = builder.prefix(".kutta-").tempfile_in(folder).map_err(failed(path))?;
     file.write_all(contents).and_then(|()| file.as_file().sync_data()).map_err(failed(path))?;
     file.persist(path).map(drop).map_err(|error| failed(path)(error.error))

@@ -27,7 +27,9 @@ pub fn main() -> ExitCode {
             return ExitCode::from(if error.use_stderr() { Status::BadInput } else { Status::Success } as u8);
         }
     };
-    let worker = std::thread::Builder::new().stack_size(STACK).spawn(|| dispatch(cli.command).unwrap_or_else(|error| output::report_error(&error)));
+    let worker = std::thread::Builder::new()
+        .stack_size(STACK)
+        .spawn(|| dispatch(cli.command).unwrap_or_else(|error| output::report_error(&error)));
     ExitCode::from(worker.ok().and_then(|worker| worker.join().ok()).unwrap_or(Status::Unfinished) as u8)
 }
 
@@ -35,6 +37,7 @@ fn dispatch(command: Command) -> crate::Result<Status> {
     match command {
         Command::Run(arguments) => run::run(&arguments),
         Command::Conditions(arguments) => commands::conditions(&arguments),
+        Command::Trees(arguments) => commands::trees(&arguments),
         Command::Derive(arguments) => commands::derive(&arguments),
         Command::List(output) => commands::list(&output),
         Command::Show(arguments) => commands::show(&arguments),

@@ -24,14 +24,18 @@ impl Status {
 }
 
 fn has_colour(stream: &impl IsTerminal) -> bool {
-    stream.is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty()) && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
+    stream.is_terminal()
+        && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+        && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
 }
 
 /// A reader that has stopped reading, such as `head`, is no fault.
 pub fn print(bytes: &[u8]) -> Result<()> {
     let mut stdout = std::io::stdout().lock();
     match stdout.write_all(bytes).and_then(|()| stdout.flush()) {
-        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => Err(Error::unfinished(format!("cannot write the output: {error}"))),
+        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
+            Err(Error::unfinished(format!("cannot write the output: {error}")))
+        }
         _ => Ok(()),
     }
 }
@@ -41,7 +45,11 @@ pub fn note(message: &str) {
 }
 
 /// Builds and prints whichever of the two the format needs.
-pub fn show(format: Format, json: impl FnOnce() -> Result<serde_json::Value>, document: impl FnOnce(&mut Document) -> Result<()>) -> Result<()> {
+pub fn show(
+    format: Format,
+    json: impl FnOnce() -> Result<serde_json::Value>,
+    document: impl FnOnce(&mut Document) -> Result<()>,
+) -> Result<()> {
     if format == Format::Json {
         return print(report::json::text(json()?).as_bytes());
     }
@@ -63,29 +71,44 @@ pub fn report_error(error: &Error) -> Status {
         let is_fit = line.len() <= 300 && !line.contains(|c: char| c.is_control() && c != '\t');
         let place = (source.name.as_str(), start..start + span.text().lines().next()?.len());
         let config = Config::new().with_color(has_colour(&std::io::stderr())).with_index_type(IndexType::Byte);
-        let mut report = Report::build(ReportKind::Error, place.clone()).with_config(config).with_message(error.message()).with_label(Label::new(place).with_message("here"));
+        let mut report = Report::build(ReportKind::Error, place.clone())
+            .with_config(config)
+            .with_message(error.message())
+            .with_label(Label::new(place).with_message("here"));
         report.with_helps(error.help());
         let mut text = Vec::new();
-        is_fit.then(|| report.finish().write((source.name.as_str(), Source::from(&source.text)), &mut text).ok()).flatten()?;
+        is_fit
+            .then(|| report.finish().write((source.name.as_str(), Source::from(&source.text)), &mut text).ok())
+            .flatten()?;
         String::from_utf8(text).ok()
     });
-    let plain = || error.to_string().chars().take(2000).map(|c| if c.is_control() { ' ' } else { c }).collect::<String>();
+    let plain =
+        || error.to_string().chars().take(2000).map(|c| if c.is_control() { ' ' } else { c }).collect::<String>();
     note(quoted.unwrap_or_else(|| format!("Error: {}", plain())).trim_end());
     if error.kind() == ErrorKind::Input { Status::BadInput } else { Status::Unfinished }
 }
 
 /// A budget whose search shows its progress on a terminal once it has run for half a second.
 pub fn budget(seconds: f64) -> Result<Budget> {
-    let timeout = Duration::try_from_secs_f64(seconds.min(1e9)).ok().filter(|_| !seconds.is_nan()).ok_or_else(|| Error::input("the timeout must be a number of seconds, not negative"))?;
+    let timeout = Duration::try_from_secs_f64(seconds.min(1e9))
+        .ok()
+        .filter(|_| !seconds.is_nan())
+        .ok_or_else(|| Error::input("the timeout must be a number of seconds, not negative"))?;
     let (started, bar) = (Instant::now(), OnceLock::<ProgressBar>::new());
     let progress = move |cases: Option<(usize, usize)>| match cases {
         Some((settled, open)) if started.elapsed() > Duration::from_millis(500) => {
             let bar = bar.get_or_init(ProgressBar::new_spinner);
-            bar.set_message(format!("searching for {} s: {settled} cases settled, {open} open", started.elapsed().as_secs()));
+            bar.set_message(format!(
+                "searching for {} s: {settled} cases settled, {open} open",
+                started.elapsed().as_secs()
+            ));
             bar.tick();
         }
         Some(_) => {}
         None => bar.get().into_iter().for_each(|bar| (bar.finish_and_clear(), bar.reset()).1),
     };
-    Ok(Budget { timeout, progress: std::io::stderr().is_terminal().then(|| Arc::new(progress) as crate::solve::Progress) })
+    Ok(Budget {
+        timeout,
+        progress: std::io::stderr().is_terminal().then(|| Arc::new(progress) as crate::solve::Progress),
+    })
 }

@@ -29,21 +29,43 @@ fn solution(parser: &mut Parser) -> Result<Relation> {
 
 impl ProblemFlags {
     pub fn is_given(&self) -> bool {
-        !self.ode.is_empty() || !self.initial.is_empty() || self.problem.is_some() || self.step.is_some() || self.steps.is_some() || self.to.is_some()
+        !self.ode.is_empty()
+            || !self.initial.is_empty()
+            || self.problem.is_some()
+            || self.step.is_some()
+            || self.steps.is_some()
+            || self.to.is_some()
     }
 
     pub fn problem(&self) -> Result<Problem> {
         let parameters = each("--param", &self.param, definition)?;
         let mut problem = match &self.problem {
             Some(name) => Resolver::default().problem(&Span::of("--problem", name), &parameters)?,
-            None if self.ode.is_empty() => return Err(Error::input("there is no problem to solve").with_help("give --ode and --initial, or --problem")),
+            None if self.ode.is_empty() => {
+                return Err(
+                    Error::input("there is no problem to solve").with_help("give --ode and --initial, or --problem")
+                );
+            }
             None => {
-                let equations = [each("--ode", &self.ode, Parser::problem_equation)?, each("--initial", &self.initial, Parser::problem_equation)?].concat();
-                Problem::new(&ProblemText { equations, exact: each("--exact", &self.exact, solution)?, parameters: parameters.clone(), ..ProblemText::default() }, &[])?
+                let equations = [
+                    each("--ode", &self.ode, Parser::problem_equation)?,
+                    each("--initial", &self.initial, Parser::problem_equation)?,
+                ]
+                .concat();
+                Problem::new(
+                    &ProblemText {
+                        equations,
+                        exact: each("--exact", &self.exact, solution)?,
+                        parameters: parameters.clone(),
+                        ..ProblemText::default()
+                    },
+                    &[],
+                )?
             }
         };
         if let Some(matrix) = &self.linear {
-            let constants: Vec<(String, Expr)> = parameters.into_iter().map(|parameter| (parameter.name, parameter.value)).collect();
+            let constants: Vec<(String, Expr)> =
+                parameters.into_iter().map(|parameter| (parameter.name, parameter.value)).collect();
             problem.set_linear(&tableau::matrix(&Span::of("--linear", matrix))?.inline(&constants)?)?;
         }
         Ok(problem)

@@ -17,14 +17,23 @@ fn scripts(paths: &[PathBuf], resolver: &Resolver) -> Result<Vec<(Span, Resolver
     }
     let mut scripts = Vec::new();
     for path in paths {
-        let listing = std::fs::read_dir(path).map(|entries| entries.flatten().map(|entry| entry.path()).filter(|path| path.extension().is_some_and(|extension| extension == "rk")).collect());
+        let listing = std::fs::read_dir(path).map(|entries| {
+            entries
+                .flatten()
+                .map(|entry| entry.path())
+                .filter(|path| path.extension().is_some_and(|extension| extension == "rk"))
+                .collect()
+        });
         let mut files: Vec<PathBuf> = listing.unwrap_or_else(|_| vec![path.clone()]);
         if files.is_empty() {
             return Err(Error::input(format!("there is no .rk script in {}", path.display())));
         }
         files.sort();
         for file in files {
-            scripts.push((if file == Path::new("-") { text::read("stdin", std::io::stdin())? } else { text::read_file(&file)? }, resolver.beside(&file)?));
+            scripts.push((
+                if file == Path::new("-") { text::read("stdin", std::io::stdin())? } else { text::read_file(&file)? },
+                resolver.beside(&file)?,
+            ));
         }
     }
     Ok(scripts)
@@ -39,7 +48,9 @@ fn products(outcome: &Outcome, format: Format) -> Result<Vec<(String, Vec<u8>)>>
         _ => document.script(outcome).map(|()| report::render(&document, format, Terminal::default()))?,
     };
     let mut files = vec![(format!("{stem}.{}", format.extension()), report.into_bytes())];
-    files.extend(outcome.methods.iter().map(|method| (format!("{stem}/{}.json", plain(&method.name)), json::text(json::method(method, None)).into_bytes())));
+    files.extend(outcome.methods.iter().map(|method| {
+        (format!("{stem}/{}.json", plain(&method.name)), json::text(json::method(method, None)).into_bytes())
+    }));
     for event in &outcome.events {
         match event {
             Event::Emitted(file, code) => files.push((file.clone(), code.clone().into_bytes())),
@@ -56,7 +67,8 @@ fn deliver(outcomes: &[Outcome], root: &Path, format: Format, check: bool) -> Re
     for files in outcomes.par_iter().map(|outcome| products(outcome, format)).collect::<Vec<_>>() {
         for (name, contents) in files? {
             if all.insert(name.clone(), contents).is_some() {
-                return Err(Error::input(format!("two results would both be written to {name}")).with_help("rename a script, a method or a file"));
+                return Err(Error::input(format!("two results would both be written to {name}"))
+                    .with_help("rename a script, a method or a file"));
             }
         }
     }
@@ -65,28 +77,51 @@ fn deliver(outcomes: &[Outcome], root: &Path, format: Format, check: bool) -> Re
         output::note(&format!("{} files are up to date in {}", all.len(), root.display()));
         return Ok(true);
     }
-    let stale: Vec<PathBuf> = all.iter().map(|(name, contents)| (root.join(name), contents)).filter(|(path, contents)| !std::fs::read(path).is_ok_and(|old| old == **contents)).map(|(path, _)| path).collect();
-    stale.iter().for_each(|path| output::note(&format!("{}: {}", if path.exists() { "stale" } else { "missing" }, path.display())));
+    let stale: Vec<PathBuf> = all
+        .iter()
+        .map(|(name, contents)| (root.join(name), contents))
+        .filter(|(path, contents)| !std::fs::read(path).is_ok_and(|old| old == **contents))
+        .map(|(path, _)| path)
+        .collect();
+    stale.iter().for_each(|path| {
+        output::note(&format!("{}: {}", if path.exists() { "stale" } else { "missing" }, path.display()))
+    });
     Ok(stale.is_empty())
 }
 
 pub fn run(arguments: &Run) -> Result<Status> {
     let resolver = Resolver { budget: output::budget(arguments.search.timeout)?, ..Resolver::default() };
-    let outcomes: Vec<Outcome> = scripts(&arguments.paths, &resolver)?.into_par_iter().with_max_len(1).map(|(script, resolver)| script::run(&script, resolver)).collect();
+    let outcomes: Vec<Outcome> = scripts(&arguments.paths, &resolver)?
+        .into_par_iter()
+        .with_max_len(1)
+        .map(|(script, resolver)| script::run(&script, resolver))
+        .collect();
     let (format, full) = (arguments.output.format, arguments.full || !arguments.summary && !arguments.paths.is_empty());
     if outcomes.iter().any(|outcome| outcome.error.is_none() || !outcome.events.is_empty()) {
-        output::show(format, || Ok(json::run(&outcomes, true)), |document| {
-            outcomes.iter().filter(|_| full).try_for_each(|outcome| document.script(outcome))?;
-            document.summary(&outcomes, !full);
-            Ok(())
-        })?;
+        output::show(
+            format,
+            || Ok(json::run(&outcomes, true)),
+            |document| {
+                outcomes.iter().filter(|_| full).try_for_each(|outcome| document.script(outcome))?;
+                document.summary(&outcomes, !full);
+                Ok(())
+            },
+        )?;
     }
-    let failed: Vec<_> = outcomes.iter().flat_map(Outcome::judgements).filter(|judgement| !judgement.passes()).collect();
+    let failed: Vec<_> =
+        outcomes.iter().flat_map(Outcome::judgements).filter(|judgement| !judgement.passes()).collect();
     for judgement in &failed {
-        let (place, kind) = (judgement.span.place().unwrap_or_default(), if judgement.erratum { "erratum" } else { "claim" });
-        output::note(&format!("{place}: the {kind} `{}` has the verdict `{}`; true: {}", judgement.claim, judgement.verdict.name(), judgement.truth.value));
+        let (place, kind) =
+            (judgement.span.place().unwrap_or_default(), if judgement.erratum { "erratum" } else { "claim" });
+        output::note(&format!(
+            "{place}: the {kind} `{}` has the verdict `{}`; true: {}",
+            judgement.claim,
+            judgement.verdict.name(),
+            judgement.truth.value
+        ));
     }
-    let errors: Vec<Status> = outcomes.iter().filter_map(|outcome| outcome.error.as_ref()).map(output::report_error).collect();
+    let errors: Vec<Status> =
+        outcomes.iter().filter_map(|outcome| outcome.error.as_ref()).map(output::report_error).collect();
     // A failed claim often explains the error after it, so it sets the status.
     let status = if failed.is_empty() { errors.first().copied().unwrap_or(Status::Success) } else { Status::Failed };
     match &arguments.out {

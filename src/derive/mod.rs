@@ -38,7 +38,9 @@ impl Derivation {
         if !self.abandoned {
             return Ok(());
         }
-        let error = Error::unfinished("the search ran out of time, or its equations grew past the limit, so the list of solutions is incomplete");
+        let error = Error::unfinished(
+            "the search ran out of time, or its equations grew past the limit, so the list of solutions is incomplete",
+        );
         Err(error.with_help("give more constraints, or a longer --timeout"))
     }
 
@@ -48,21 +50,39 @@ impl Derivation {
         self.remarks.extend(other.remarks);
         self.remarks.dedup();
         let (complete, abandoned) = (self.complete && other.complete, self.abandoned || other.abandoned);
-        Derivation { complex: self.complex + other.complex, excluded: self.excluded + other.excluded, complete, abandoned, ..self }
+        Derivation {
+            complex: self.complex + other.complex,
+            excluded: self.excluded + other.excluded,
+            complete,
+            abandoned,
+            ..self
+        }
     }
 }
 
 /// All real methods of the form of `method` that meet the goal and the constraints. `constants` are the `let`s of a script.
-pub fn derive(method: &Method, goal: Option<Goal>, relations: &[Relation], constants: &[(String, Expr)], budget: &Budget) -> Result<Derivation> {
+pub fn derive(
+    method: &Method,
+    goal: Option<Goal>,
+    relations: &[Relation],
+    constants: &[(String, Expr)],
+    budget: &Budget,
+) -> Result<Derivation> {
     let mut method = method.tabulated(40).into_owned();
-    if goal.is_some_and(|goal| goal.embedded.is_some()) && !matches!(&method.scheme, Scheme::Tableau(tableau) if tableau.b_hat.is_some()) {
+    if goal.is_some_and(|goal| goal.embedded.is_some())
+        && !matches!(&method.scheme, Scheme::Tableau(tableau) if tableau.b_hat.is_some())
+    {
         method = method.with_unknown_embedded()?;
     }
     let constraints = Constraints::read(&method, relations, constants)?;
     let mut derivation = match (&method.scheme, goal) {
         (Scheme::Exponential(_), _) => exponential::derive(&method, goal, &constraints, budget)?,
         (_, Some(Goal { sense: Sense::Strong | Sense::Weak, .. })) => {
-            return Err(Error::input(format!("a stiff order is for exponential methods, and `{}` is {}", method.name, method.kind())));
+            return Err(Error::input(format!(
+                "a stiff order is for exponential methods, and `{}` is {}",
+                method.name,
+                method.kind()
+            )));
         }
         _ => solve_scalars(&method, conditions(&method, goal)?, &constraints, budget)?,
     };
@@ -81,7 +101,8 @@ fn conditions(method: &Method, goal: Option<Goal>) -> Result<Vec<Exact>> {
     let mut equations = if method.row_sums { tableau.node_defects() } else { Vec::new() };
     for (weights, order) in tableau.weight_rows().zip([Some(goal.order), goal.embedded]) {
         // No method passes order 2s, and its conditions up to there already contradict one another.
-        let order = order.unwrap_or(0).min(if tableau.is_explicit() { tableau.stages() + 1 } else { 2 * tableau.stages() + 1 });
+        let order =
+            order.unwrap_or(0).min(if tableau.is_explicit() { tableau.stages() + 1 } else { 2 * tableau.stages() + 1 });
         equations.extend(order_equations(&tableau, weights, order, method.row_sums)?);
     }
     Ok(equations)
@@ -94,9 +115,22 @@ fn ranked(method: &Method, equations: &[Exact]) -> Vec<(String, u8)> {
         Scheme::Exponential(exponential) => (Exact::variables_of(&exponential.c), Vec::new()),
         Scheme::Nodal(_) => Default::default(),
     };
-    let rank = |name: &String| [weights.contains(name), nodes.contains(name), name == "gamma", method.parameters.contains(name)].iter().rposition(|&is| is).map_or(0, |i| i as u8 + 1);
-    let symbols: Vec<Exact> = method.free().iter().map(|name| Exact::symbol(name)).chain(method.restrictions.iter().map(|restriction| restriction.value.clone())).collect();
-    let mut ranked: Vec<(String, u8)> = Exact::variables_of(symbols.iter().chain(equations)).into_iter().map(|name| (name.clone(), rank(&name))).collect();
+    let rank = |name: &String| {
+        [weights.contains(name), nodes.contains(name), name == "gamma", method.parameters.contains(name)]
+            .iter()
+            .rposition(|&is| is)
+            .map_or(0, |i| i as u8 + 1)
+    };
+    let symbols: Vec<Exact> = method
+        .free()
+        .iter()
+        .map(|name| Exact::symbol(name))
+        .chain(method.restrictions.iter().map(|restriction| restriction.value.clone()))
+        .collect();
+    let mut ranked: Vec<(String, u8)> = Exact::variables_of(symbols.iter().chain(equations))
+        .into_iter()
+        .map(|name| (name.clone(), rank(&name)))
+        .collect();
     // Textbooks keep the first nodes free, but the last weights.
     ranked.sort_by_key(|(_, rank)| *rank);
     let first_node = ranked.partition_point(|(_, rank)| *rank < 2);
@@ -119,23 +153,45 @@ fn member(method: &Method, solution: &Solution) -> Option<Method> {
     Some(method)
 }
 
-fn solve_scalars(method: &Method, mut equations: Vec<Exact>, constraints: &Constraints, budget: &Budget) -> Result<Derivation> {
+fn solve_scalars(
+    method: &Method,
+    mut equations: Vec<Exact>,
+    constraints: &Constraints,
+    budget: &Budget,
+) -> Result<Derivation> {
     let mut method = method.clone();
     let mut possible = true;
     for restriction in &constraints.restrictions {
         possible &= method.restrict(restriction.value.clone(), restriction.comparison).is_some();
     }
-    let with = |comparison: Comparison| method.restrictions.iter().filter(move |restriction| restriction.comparison == comparison).map(|restriction| restriction.value.clone());
-    equations.extend(constraints.equations.iter().cloned().chain(with(Comparison::Equal)).chain((!possible).then(Exact::one)));
-    let system = System { unknowns: ranked(&method, &equations), nonzero: with(Comparison::Unequal).collect(), equations };
+    let with = |comparison: Comparison| {
+        method
+            .restrictions
+            .iter()
+            .filter(move |restriction| restriction.comparison == comparison)
+            .map(|restriction| restriction.value.clone())
+    };
+    equations.extend(
+        constraints.equations.iter().cloned().chain(with(Comparison::Equal)).chain((!possible).then(Exact::one)),
+    );
+    let system =
+        System { unknowns: ranked(&method, &equations), nonzero: with(Comparison::Unequal).collect(), equations };
     let mut outcome = solve::solve(&system, budget)?;
     method.restrictions.retain(|restriction| restriction.comparison != Comparison::Equal);
     // A parameter is meant to stay free, so its special values count only if nothing else is left.
-    let keeps_parameters = |solution: &Solution| method.parameters.iter().all(|name| !solution.values.contains_key(name));
+    let keeps_parameters =
+        |solution: &Solution| method.parameters.iter().all(|name| !solution.values.contains_key(name));
     if outcome.solutions.iter().any(keeps_parameters) {
         outcome.solutions.retain(keeps_parameters);
     }
     let methods: Vec<Method> = outcome.solutions.iter().filter_map(|solution| member(&method, solution)).collect();
     let excluded = outcome.solutions.len() - methods.len();
-    Ok(Derivation { methods, complex: outcome.complex, excluded, complete: outcome.complete, abandoned: !outcome.complete, remarks: Vec::new() })
+    Ok(Derivation {
+        methods,
+        complex: outcome.complex,
+        excluded,
+        complete: outcome.complete,
+        abandoned: !outcome.complete,
+        remarks: Vec::new(),
+    })
 }

@@ -19,7 +19,11 @@ fn conditions<T: Scalar>(tableau: &Butcher<T>, order: usize) -> Result<Vec<(Vec<
     let mut rows = Vec::new();
     for n in 1..=order {
         let level = engine.stage_weights(n)?;
-        rows.extend(level.into_iter().map(|(tree, stages)| (stages, n, tableau.b[0].lift(&(1, engine.trees.density(tree)).into()))));
+        rows.extend(
+            level
+                .into_iter()
+                .map(|(tree, stages)| (stages, n, tableau.b[0].lift(&(1, engine.trees.density(tree)).into()))),
+        );
         crate::limits::TERMS.check(rows.len() * tableau.stages() * order)?;
     }
     Ok(rows)
@@ -27,13 +31,23 @@ fn conditions<T: Scalar>(tableau: &Butcher<T>, order: usize) -> Result<Vec<(Vec<
 
 /// A ball's sure digits, as a typed entry and as its value.
 fn written(ball: &Ball, digits: usize) -> (Expr, Exact) {
-    let entry = ball.sure_digits(digits).filter(|_| !ball.may_vanish()).map_or_else(|| Expr::integer(0), |text| Expr::from_decimal(&text));
+    let entry = ball
+        .sure_digits(digits)
+        .filter(|_| !ball.may_vanish())
+        .map_or_else(|| Expr::integer(0), |text| Expr::from_decimal(&text));
     (entry.clone(), entry.exact().unwrap_or_default())
 }
 
 /// The families of embedded weights of an order, other than b alone.
-pub fn embed(method: &Method, order: usize, constraints: &[Relation], constants: &[(String, Expr)], budget: &Budget) -> Result<Derivation> {
-    let analysis = Analysis::new(method.tabulated(DIGITS).into_owned(), Options { digits: DIGITS, ..Options::default() });
+pub fn embed(
+    method: &Method,
+    order: usize,
+    constraints: &[Relation],
+    constants: &[(String, Expr)],
+    budget: &Budget,
+) -> Result<Derivation> {
+    let analysis =
+        Analysis::new(method.tabulated(DIGITS).into_owned(), Options { digits: DIGITS, ..Options::default() });
     let mut method = analysis.method.with_unknown_embedded()?;
     if let Some((balls, digits)) = analysis.rounded()? {
         return embed_rounded(method, balls, digits, order, constraints);
@@ -42,28 +56,52 @@ pub fn embed(method: &Method, order: usize, constraints: &[Relation], constants:
     method.typed = None;
     let goal = Goal { sense: Sense::Classical, order: 0, embedded: Some(order), minimize: false };
     let mut derivation = super::derive(&method, Some(goal), constraints, constants, budget)?;
-    derivation.methods.retain(|method| method.tableau().is_some_and(|tableau| tableau.b_hat.as_ref() != Some(&tableau.b)));
+    derivation
+        .methods
+        .retain(|method| method.tableau().is_some_and(|tableau| tableau.b_hat.as_ref() != Some(&tableau.b)));
     derivation.methods.iter_mut().for_each(|solved| solved.derived = method.derived);
     Ok(derivation)
 }
 
 /// A family cannot be written in rounded numbers, so free weights are set to zero, from the last stage back.
-fn embed_rounded(mut method: Method, balls: &Butcher<Ball>, digits: usize, order: usize, constraints: &[Relation]) -> Result<Derivation> {
+fn embed_rounded(
+    mut method: Method,
+    balls: &Butcher<Ball>,
+    digits: usize,
+    order: usize,
+    constraints: &[Relation],
+) -> Result<Derivation> {
     let (s, one) = (balls.stages(), balls.b[0].one_like());
-    let (mut matrix, mut targets): (Vec<Vec<Ball>>, Vec<Ball>) = conditions(balls, order)?.into_iter().map(|(stages, _, target)| (stages, target)).unzip();
+    let (mut matrix, mut targets): (Vec<Vec<Ball>>, Vec<Ball>) =
+        conditions(balls, order)?.into_iter().map(|(stages, _, target)| (stages, target)).unzip();
     let names = method.unknowns.clone();
     let stated = super::constraints::Constraints::read(&method, constraints, &[])?;
     for equation in &stated.equations {
-        let constant = equation.substitute(&names.iter().map(|name| (name.clone(), Exact::zero())).collect()).unwrap_or_default();
-        let numbers: Option<Vec<Ball>> = names.iter().map(|name| equation.derivative(name)).chain([-constant]).map(|value| value.to_ball(one.precision())).collect();
-        let mut row = numbers.ok_or_else(|| Error::input("for a rounded tableau, the constraints on embedded weights must be linear"))?;
+        let constant =
+            equation.substitute(&names.iter().map(|name| (name.clone(), Exact::zero())).collect()).unwrap_or_default();
+        let numbers: Option<Vec<Ball>> = names
+            .iter()
+            .map(|name| equation.derivative(name))
+            .chain([-constant])
+            .map(|value| value.to_ball(one.precision()))
+            .collect();
+        let mut row = numbers
+            .ok_or_else(|| Error::input("for a rounded tableau, the constraints on embedded weights must be linear"))?;
         targets.extend(row.pop());
         matrix.push(row);
     }
-    let found = linear::solve(&matrix, &targets).filter(|weights| !linear::difference(weights, &balls.b).iter().all(Ball::may_vanish));
-    let mut derivation = Derivation { remarks: vec!["The tableau is rounded, so these weights are decimals, and any that the conditions leave free are zero.".into()], ..Derivation::default() };
+    let found = linear::solve(&matrix, &targets)
+        .filter(|weights| !linear::difference(weights, &balls.b).iter().all(Ball::may_vanish));
+    let mut derivation = Derivation {
+        remarks: vec![
+            "The tableau is rounded, so these weights are decimals, and any that the conditions leave free are zero."
+                .into(),
+        ],
+        ..Derivation::default()
+    };
     if let (Some(weights), Scheme::Tableau(tableau), Some(typed)) = (found, &mut method.scheme, &mut method.typed) {
-        let (entries, values): (Vec<Expr>, Vec<Exact>) = weights.iter().take(s).map(|weight| written(weight, digits)).unzip();
+        let (entries, values): (Vec<Expr>, Vec<Exact>) =
+            weights.iter().take(s).map(|weight| written(weight, digits)).unzip();
         (typed.b_hat, tableau.b_hat) = (Some(entries), Some(values));
         method.values.retain(|(name, _)| !names.contains(name));
         method.unknowns.clear();
@@ -78,10 +116,14 @@ fn interpolant<T: Scalar>(tableau: &Butcher<T>, order: usize) -> Result<Option<(
     let (s, zero, one) = (tableau.stages(), tableau.b[0].zero_like(), tableau.b[0].one_like());
     let conditions = conditions(tableau, order)?;
     let attempt = |degree: usize, smooth: bool| {
-        let row = |entry: &dyn Fn(usize, usize) -> T| (0..s).flat_map(|i| (1..=degree).map(move |k| (i, k))).map(|(i, k)| entry(i, k)).collect::<Vec<T>>();
+        let row = |entry: &dyn Fn(usize, usize) -> T| {
+            (0..s).flat_map(|i| (1..=degree).map(move |k| (i, k))).map(|(i, k)| entry(i, k)).collect::<Vec<T>>()
+        };
         let when = |condition: bool, value: &T| if condition { value.clone() } else { zero.clone() };
         let mut system: Vec<(Vec<T>, T)> = Vec::new();
-        for (power, (stages, n, target)) in (1..=degree).flat_map(|power| conditions.iter().map(move |condition| (power, condition))) {
+        for (power, (stages, n, target)) in
+            (1..=degree).flat_map(|power| conditions.iter().map(move |condition| (power, condition)))
+        {
             system.push((row(&|i, k| when(k == power, &stages[i])), when(power == *n, target)));
         }
         for stage in 0..s {
@@ -99,10 +141,16 @@ fn interpolant<T: Scalar>(tableau: &Butcher<T>, order: usize) -> Result<Option<(
 
 /// The method with dense output of an order.
 pub fn dense_output(method: &Method, order: usize) -> Result<Method> {
-    let analysis = Analysis::new(method.tabulated(DIGITS).into_owned(), Options { digits: DIGITS, ..Options::default() });
+    let analysis =
+        Analysis::new(method.tabulated(DIGITS).into_owned(), Options { digits: DIGITS, ..Options::default() });
     let mut method = analysis.method.clone();
-    let Scheme::Tableau(tableau) = &mut method.scheme else { return Err(Error::input("dense output is found for Runge–Kutta and linearly implicit methods only")) };
-    let none = || Error::unfinished(format!("these stages give no dense output of order {order}")).with_help("ask for a lower order: a higher one needs more stages");
+    let Scheme::Tableau(tableau) = &mut method.scheme else {
+        return Err(Error::input("dense output is found for Runge–Kutta and linearly implicit methods only"));
+    };
+    let none = || {
+        Error::unfinished(format!("these stages give no dense output of order {order}"))
+            .with_help("ask for a lower order: a higher one needs more stages")
+    };
     if order == 0 || order > analysis.orders()?.main.order {
         return Err(none());
     }
@@ -113,7 +161,10 @@ pub fn dense_output(method: &Method, order: usize) -> Result<Method> {
         }
         Some((balls, digits)) => {
             let (weights, smooth) = interpolant(balls, order)?.ok_or_else(none)?;
-            let (entries, values) = weights.iter().map(|row| row.iter().map(|weight| written(weight, digits)).unzip::<_, _, Vec<_>, Vec<_>>()).unzip();
+            let (entries, values) = weights
+                .iter()
+                .map(|row| row.iter().map(|weight| written(weight, digits)).unzip::<_, _, Vec<_>, Vec<_>>())
+                .unzip();
             (entries, values, smooth)
         }
     };
@@ -121,6 +172,9 @@ pub fn dense_output(method: &Method, order: usize) -> Result<Method> {
     tableau.dense = Some(values);
     method.typed.iter_mut().for_each(|typed| typed.dense = Some(entries.clone()));
     poles.into_iter().for_each(|pole| _ = method.restrict(pole, Comparison::Unequal));
-    method.notes.push(format!("The dense output has order {order}{}. Any coefficients that its conditions leave free are zero.", if smooth { " and a continuous derivative" } else { "" }));
+    method.notes.push(format!(
+        "The dense output has order {order}{}. Any coefficients that its conditions leave free are zero.",
+        if smooth { " and a continuous derivative" } else { "" }
+    ));
     Ok(method)
 }

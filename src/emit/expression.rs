@@ -36,10 +36,20 @@ impl Printer<'_> {
             Kind::Neg(inner) => format!("-{}", self.operand(inner, Precedence::Product)?),
             Kind::Sum(terms) => terms[1..].iter().try_fold(self.code(&terms[0])?, |sum, term| {
                 let (negative, size) = term.unsigned();
-                Ok::<_, Error>(format!("{sum} {} {}", if negative { '-' } else { '+' }, self.operand(size, Precedence::Product)?))
+                Ok::<_, Error>(format!(
+                    "{sum} {} {}",
+                    if negative { '-' } else { '+' },
+                    self.operand(size, Precedence::Product)?
+                ))
             })?,
-            Kind::Product(factors) => factors.iter().map(|factor| self.operand(factor, Precedence::Product)).collect::<Result<Vec<_>>>()?.join(" * "),
-            Kind::Quotient(top, bottom) => format!("{} / {}", self.operand(top, Precedence::Product)?, self.operand(bottom, Precedence::Power)?),
+            Kind::Product(factors) => factors
+                .iter()
+                .map(|factor| self.operand(factor, Precedence::Product))
+                .collect::<Result<Vec<_>>>()?
+                .join(" * "),
+            Kind::Quotient(top, bottom) => {
+                format!("{} / {}", self.operand(top, Precedence::Product)?, self.operand(bottom, Precedence::Power)?)
+            }
             Kind::Power(base, exponent) => return self.power(base, exponent),
             _ => match expr.as_call().map(|(name, arguments)| (Function::named(name), arguments)) {
                 Some((Some(function), [argument])) => self.call(function, &self.code(argument)?),
@@ -52,15 +62,22 @@ impl Printer<'_> {
     fn power(&self, base: &Expr, exponent: &Expr) -> Result<(String, Precedence)> {
         let (dialect, whole) = (self.dialect, exponent.as_integer());
         let infix = |sign: &str| {
-            let exponent = whole.map_or_else(|| self.operand(exponent, Precedence::Atom), |n| Ok(if n < 0 { format!("({n})") } else { n.to_string() }))?;
+            let exponent = whole.map_or_else(
+                || self.operand(exponent, Precedence::Atom),
+                |n| Ok(if n < 0 { format!("({n})") } else { n.to_string() }),
+            )?;
             Ok((format!("{}{sign}{exponent}", self.operand(base, Precedence::Atom)?), Precedence::Power))
         };
         let call = match (dialect.language, whole) {
             (Language::Python | Language::Fortran, _) => return infix("**"),
             (Language::Julia | Language::Matlab, _) => return infix("^"),
             (Language::Rust, Some(n)) => format!("{}::powi({}, {n})", dialect.real(), self.code(base)?),
-            (Language::Rust, None) => format!("{}::powf({}, {})", dialect.real(), self.code(base)?, self.code(exponent)?),
-            (Language::C, Some(2)) if base.as_name().is_some() => return Ok((format!("({0} * {0})", self.code(base)?), Precedence::Atom)),
+            (Language::Rust, None) => {
+                format!("{}::powf({}, {})", dialect.real(), self.code(base)?, self.code(exponent)?)
+            }
+            (Language::C, Some(2)) if base.as_name().is_some() => {
+                return Ok((format!("({0} * {0})", self.code(base)?), Precedence::Atom));
+            }
             (Language::C, _) => format!("pow{}({}, {})", dialect.c_suffix(), self.code(base)?, self.code(exponent)?),
         };
         Ok((call, Precedence::Atom))
@@ -75,7 +92,9 @@ impl Printer<'_> {
             (Language::C, Function::Sign) => format!("({real})((({x}) > 0) - (({x}) < 0))"),
             (Language::C, Function::Abs) => format!("fabs{}({x})", self.dialect.c_suffix()),
             (Language::C, _) => format!("{name}{}({x})", self.dialect.c_suffix()),
-            (Language::Python, Function::Asin | Function::Acos | Function::Atan) => format!("np.arc{}({x})", &name[1..]),
+            (Language::Python, Function::Asin | Function::Acos | Function::Atan) => {
+                format!("np.arc{}({x})", &name[1..])
+            }
             (Language::Python, _) => format!("np.{name}({x})"),
             (Language::Fortran, Function::Sign) => format!("merge(sign({one}, {x}), 0.0_wp, abs({x}) > 0)"),
             (Language::Fortran, Function::Cbrt) => format!("sign(abs({x})**({one} / 3), {x})"),

@@ -26,13 +26,25 @@ pub enum Precision {
 fn choose<T: Copy>(name: &str, what: &str, options: &[(&str, T)], shown: usize) -> Result<T> {
     let names = || options.iter().map(|(name, _)| *name);
     let found = options.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|&(_, option)| option);
-    found.ok_or_else(|| Error::input(format!("`{name}` is none of the {what}: {}", names().take(shown).collect::<Vec<_>>().join(", "))).suggest(name, names()))
+    found.ok_or_else(|| {
+        Error::input(format!("`{name}` is none of the {what}: {}", names().take(shown).collect::<Vec<_>>().join(", ")))
+            .suggest(name, names())
+    })
 }
 
 impl Language {
     pub fn named(name: &str) -> Result<Language> {
         use Language::*;
-        let options = [("rust", Rust), ("c", C), ("python", Python), ("julia", Julia), ("fortran", Fortran), ("matlab", Matlab), ("octave", Matlab), ("c99", C)];
+        let options = [
+            ("rust", Rust),
+            ("c", C),
+            ("python", Python),
+            ("julia", Julia),
+            ("fortran", Fortran),
+            ("matlab", Matlab),
+            ("octave", Matlab),
+            ("c99", C),
+        ];
         choose(name, "languages", &options, 6)
     }
 
@@ -55,15 +67,33 @@ impl Language {
 impl Precision {
     pub fn named(name: &str) -> Result<Precision> {
         use Precision::*;
-        choose(name, "precisions", &[("single", Single), ("double", Double), ("quad", Quadruple), ("quadruple", Quadruple), ("f32", Single), ("f64", Double)], 3)
+        choose(
+            name,
+            "precisions",
+            &[
+                ("single", Single),
+                ("double", Double),
+                ("quad", Quadruple),
+                ("quadruple", Quadruple),
+                ("f32", Single),
+                ("f64", Double),
+            ],
+            3,
+        )
     }
 }
 
 /// A user's text as it can stand in a one-line comment of any of the languages.
 pub fn comment(text: &str) -> String {
-    let is_control = |c: char| c.is_control() || ('\u{2028}'..='\u{202e}').contains(&c) || ('\u{2066}'..='\u{2069}').contains(&c);
+    let is_control =
+        |c: char| c.is_control() || ('\u{2028}'..='\u{202e}').contains(&c) || ('\u{2066}'..='\u{2069}').contains(&c);
     // C joins a line that ends in a backslash, or in its trigraph, to the next; Python reads an encoding from a comment.
-    text.replace(is_control, " ").replace("??", "? ?").replace("coding:", "coding :").replace("coding=", "coding =").trim_end_matches([' ', '\\']).into()
+    text.replace(is_control, " ")
+        .replace("??", "? ?")
+        .replace("coding:", "coding :")
+        .replace("coding=", "coding =")
+        .trim_end_matches([' ', '\\'])
+        .into()
 }
 
 #[derive(Clone, Copy)]
@@ -75,7 +105,9 @@ pub struct Dialect {
 impl Dialect {
     pub fn new(language: Language, precision: Precision) -> Result<Dialect> {
         if precision == Precision::Quadruple && !matches!(language, Language::C | Language::Fortran) {
-            return Err(Error::input(format!("{language:?} has no quadruple precision")).with_help("C and Fortran have"));
+            return Err(
+                Error::input(format!("{language:?} has no quadruple precision")).with_help("C and Fortran have")
+            );
         }
         Ok(Dialect { language, precision })
     }
@@ -124,7 +156,9 @@ impl Dialect {
 
     /// A number of the controller or of a template, as the decimal that it prints as.
     pub fn float(self, value: f64) -> String {
-        self.literal(&crate::syntax::Expr::from_decimal(&format!("{value:e}")).ball(256).unwrap_or_else(|_| Ball::zero(64)))
+        self.literal(
+            &crate::syntax::Expr::from_decimal(&format!("{value:e}")).ball(256).unwrap_or_else(|_| Ball::zero(64)),
+        )
     }
 
     /// A vector in a sum: one of its components in a loop, or the whole of it.
@@ -142,11 +176,13 @@ impl Dialect {
         };
         let mut out = String::new();
         for line in code.lines() {
-            let (end, indent) = (line.find(marker).unwrap_or(line.len()), " ".repeat(line.len() - line.trim_start().len() + 4));
+            let (end, indent) =
+                (line.find(marker).unwrap_or(line.len()), " ".repeat(line.len() - line.trim_start().len() + 4));
             let (mut start, mut depth, mut candidate) = (0, 0, None);
             for (at, c) in line[..end].char_indices().filter(|_| !line[..end].contains(['"', '\''])) {
                 depth += i32::from("([".contains(c)) - i32::from(")]".contains(c));
-                if c == ' ' && line[..at].ends_with([',', '+', '-']) && (depth > 0 || self.language != Language::Python) {
+                if c == ' ' && line[..at].ends_with([',', '+', '-']) && (depth > 0 || self.language != Language::Python)
+                {
                     candidate = Some(at);
                 }
                 if let Some(cut) = candidate.filter(|_| at - start + if start > 0 { indent.len() } else { 0 } > WIDTH) {

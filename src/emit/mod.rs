@@ -29,7 +29,11 @@ pub struct Request<'a> {
 
 /// The method's name in letters, digits and `_`. It is only ever used with a suffix, so it is no keyword.
 fn identifier(name: &str) -> String {
-    let words: Vec<String> = name.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty()).map(str::to_lowercase).collect();
+    let words: Vec<String> = name
+        .split(|c: char| !c.is_ascii_alphanumeric())
+        .filter(|word| !word.is_empty())
+        .map(str::to_lowercase)
+        .collect();
     let joined: String = words.join("_").chars().take(40).collect();
     let joined = if joined.starts_with(|c: char| c.is_ascii_alphabetic()) { joined } else { format!("rk_{joined}") };
     joined.trim_end_matches('_').into()
@@ -44,16 +48,31 @@ pub fn emit(method: &Method, request: &Request) -> Result<String> {
         [order, embedded] => format!("order {order}, embedded order {embedded}"),
         _ => format!("order {}", request.orders.first().unwrap_or(&0)),
     };
-    let summary = format!("{}: {}, {} stages, {orders}.", method.about.title.as_ref().unwrap_or(&method.name), method.kind(), method.stage_count());
-    let header = [Some(summary), method.about.citation.clone(), Some(format!("Written by kutta. To write it again: {}", request.command))];
+    let summary = format!(
+        "{}: {}, {} stages, {orders}.",
+        method.about.title.as_ref().unwrap_or(&method.name),
+        method.kind(),
+        method.stage_count()
+    );
+    let header = [
+        Some(summary),
+        method.about.citation.clone(),
+        Some(format!("Written by kutta. To write it again: {}", request.command)),
+    ];
     let header: Vec<String> = header.iter().flatten().map(|line| language::comment(line)).collect();
     let body = match (&request.run, request.coefficients_only) {
         (Some(_), true) => return Err(Error::input("a table of coefficients takes no problem")),
         (_, true) => plan::tables(method, dialect)?,
         // A program gets only what it calls, since compilers warn of the rest.
-        (run, _) => plan::stepper(method, dialect, run.as_ref().is_none_or(|(.., control)| control.is_some()), run.is_none())?,
+        (run, _) => {
+            plan::stepper(method, dialect, run.as_ref().is_none_or(|(.., control)| control.is_some()), run.is_none())?
+        }
     };
-    let program = request.run.as_ref().map(|(problem, grid, control)| program::context(method, problem, grid, *control, dialect)).transpose()?;
+    let program = request
+        .run
+        .as_ref()
+        .map(|(problem, grid, control)| program::context(method, problem, grid, *control, dialect))
+        .transpose()?;
     let lower = request.orders.iter().min().map_or(1.0, |&order| order as f64 + 1.0);
     let controller = context! {
         safety => dialect.float(Control::SAFETY),
@@ -63,10 +82,18 @@ pub fn emit(method: &Method, request: &Request) -> Result<String> {
     };
     let mut environment = Environment::new();
     let failed = |error: minijinja::Error| Error::unfinished(format!("the template failed: {error}"));
-    environment.set_syntax(SyntaxConfig::builder().trim_blocks(true).lstrip_blocks(true).keep_trailing_newline(true).build().map_err(failed)?);
+    environment.set_syntax(
+        SyntaxConfig::builder()
+            .trim_blocks(true)
+            .lstrip_blocks(true)
+            .keep_trailing_newline(true)
+            .build()
+            .map_err(failed)?,
+    );
     environment.add_function("number", move |value: f64| dialect.float(value));
     environment.add_function("math", move |name: &str| format!("{name}{}", dialect.c_suffix()));
-    let common = context! { name, camel, header, program, controller, real => dialect.real(), terms => dialect.series_terms() };
+    let common =
+        context! { name, camel, header, program, controller, real => dialect.real(), terms => dialect.series_terms() };
     let code = environment.render_str(request.language.template(), context! { ..common, ..body });
     Ok(dialect.wrapped(&code.map_err(failed)?))
 }

@@ -38,12 +38,21 @@ fn joined(terms: impl IntoIterator<Item = String>) -> String {
 
 impl Plan {
     fn new(method: &Method, dialect: Dialect) -> Plan {
-        Plan { dialect, exact: !matches!(method.scheme, Scheme::Nodal(_)) || method.tableau().is_some(), constants: Vec::new(), ops: Vec::new() }
+        Plan {
+            dialect,
+            exact: !matches!(method.scheme, Scheme::Nodal(_)) || method.tableau().is_some(),
+            constants: Vec::new(),
+            ops: Vec::new(),
+        }
     }
 
     fn number(&self, name: &str, value: &Exact) -> Value {
-        let decimal = value.as_rational().filter(|value| *value.denom() > 100_000).and_then(|value| crate::algebra::decimal::terminating(value, 100));
-        let exact = (self.exact && value.to_integer().is_none()).then(|| comment(&decimal.unwrap_or_else(|| formula::shortest(value).to_string())));
+        let decimal = value
+            .as_rational()
+            .filter(|value| *value.denom() > 100_000)
+            .and_then(|value| crate::algebra::decimal::terminating(value, 100));
+        let exact = (self.exact && value.to_integer().is_none())
+            .then(|| comment(&decimal.unwrap_or_else(|| formula::shortest(value).to_string())));
         context! { name, literal => self.dialect.literal(&value.to_ball(256).unwrap_or_else(|| Ball::zero(64))), exact }
     }
 
@@ -70,17 +79,39 @@ impl Plan {
 
     /// Σ weightsⱼ kⱼ without its zeros; empty if all are.
     fn sum(&mut self, weights: &[Exact], name: impl Fn(usize) -> String) -> String {
-        let terms = weights.iter().enumerate().filter(|(_, weight)| !weight.is_zero());
-        joined(terms.map(|(j, weight)| self.times(&name(j), weight, &self.dialect.element(&slope(j)))).collect::<Vec<_>>())
+        let mut terms = Vec::new();
+        // Slopes with equal weights share one product.
+        for (first, weight) in
+            weights.iter().enumerate().filter(|&(j, weight)| !weight.is_zero() && !weights[..j].contains(weight))
+        {
+            let slopes: Vec<String> = (first..weights.len())
+                .filter(|&j| weights[j] == *weight)
+                .map(|j| self.dialect.element(&slope(j)))
+                .collect();
+            terms.push(self.times(
+                &name(first),
+                weight,
+                &if slopes.len() > 1 && !weight.is_one() { format!("({})", joined(slopes)) } else { joined(slopes) },
+            ));
+        }
+        joined(terms)
     }
 
     fn set(&mut self, to: &str, value: String) {
-        let value = if value.is_empty() { format!("{} * {}", self.dialect.float(0.0), self.dialect.element("y")) } else { value };
+        let value = if value.is_empty() {
+            format!("{} * {}", self.dialect.float(0.0), self.dialect.element("y"))
+        } else {
+            value
+        };
         self.ops.push(context! { op => "set", to, value });
     }
 
     fn scaled_by_h(sum: &str) -> String {
-        if sum.contains(" + ") || sum.contains(" - ") || sum.starts_with('-') { format!("h * ({sum})") } else { format!("h * {sum}") }
+        if sum.contains(" + ") || sum.contains(" - ") || sum.starts_with('-') {
+            format!("h * ({sum})")
+        } else {
+            format!("h * {sum}")
+        }
     }
 
     /// `to` = y + h Σ weightsⱼ kⱼ. Returns the vector that holds that, which is y itself if the sum is empty and `to` is scratch.
@@ -100,12 +131,18 @@ impl Plan {
         let has_drift = !direction.time.is_zero();
         let drift_is_known = same_point.and_then(|j| tableau.direction(j)).is_some_and(|other| !other.time.is_zero());
         if same_point.is_none() || has_drift && !drift_is_known {
-            let (at, time) = (self.advance("stage", &tableau.a[i][..i], |j| Entry::A(i, j).symbol()), self.time(i, &tableau.c[i]));
-            self.ops.extend(same_point.is_none().then(|| context! { op => "jacobian", time => time.clone(), at => at.clone() }));
+            let (at, time) =
+                (self.advance("stage", &tableau.a[i][..i], |j| Entry::A(i, j).symbol()), self.time(i, &tableau.c[i]));
+            self.ops.extend(
+                same_point.is_none().then(|| context! { op => "jacobian", time => time.clone(), at => at.clone() }),
+            );
             self.ops.extend(has_drift.then(|| context! { op => "drift", time, at }));
         }
-        let drift = has_drift.then(|| format!("h * {}", self.dialect.element("ft"))).map(|term| self.times(&format!("T{}", i + 1), &direction.time, &term));
-        let (sum, gamma, to) = (self.sum(&direction.slopes[..i], |j| format!("G{}_{}", i + 1, j + 1)), &direction.slopes[i], slope(i));
+        let drift = has_drift
+            .then(|| format!("h * {}", self.dialect.element("ft")))
+            .map(|term| self.times(&format!("T{}", i + 1), &direction.time, &term));
+        let (sum, gamma, to) =
+            (self.sum(&direction.slopes[..i], |j| format!("G{}_{}", i + 1, j + 1)), &direction.slopes[i], slope(i));
         if gamma.is_zero() {
             self.set(&to, drift.unwrap_or_default());
             if !sum.is_empty() {
@@ -128,8 +165,14 @@ impl Plan {
         for block in tableau.blocks() {
             let i = block.start;
             if block.len() > 1 || !tableau.a[i][i].is_zero() {
-                block.clone().for_each(|row| drop(self.advance(&slope(row), &tableau.a[row][..i], |j| Entry::A(row, j).symbol())));
-                let a: Vec<Value> = block.clone().flat_map(|row| &tableau.a[row][block.clone()]).map(|entry| self.number("", entry)).collect();
+                block.clone().for_each(|row| {
+                    drop(self.advance(&slope(row), &tableau.a[row][..i], |j| Entry::A(row, j).symbol()))
+                });
+                let a: Vec<Value> = block
+                    .clone()
+                    .flat_map(|row| &tableau.a[row][block.clone()])
+                    .map(|entry| self.number("", entry))
+                    .collect();
                 let c: Vec<Value> = tableau.c[block.clone()].iter().map(|node| self.number("", node)).collect();
                 let name = format!("STAGE{}", i + 1);
                 self.ops.push(context! { op => "newton", name => name.clone(), first => i, size => block.len(), stages => block.clone().map(slope).collect::<Vec<_>>() });
@@ -138,7 +181,11 @@ impl Plan {
                 self.linear_stage(tableau, i, last_linear.replace(i));
             } else {
                 has_result = i + 1 == s && tableau.is_stiffly_accurate();
-                let at = if has_result { self.advance("y_next", &tableau.b, |j| Entry::B(j).symbol()) } else { self.advance("stage", &tableau.a[i], |j| Entry::A(i, j).symbol()) };
+                let at = if has_result {
+                    self.advance("y_next", &tableau.b, |j| Entry::B(j).symbol())
+                } else {
+                    self.advance("stage", &tableau.a[i], |j| Entry::A(i, j).symbol())
+                };
                 let time = self.time(i, &tableau.c[i]);
                 self.ops.push(context! { op => "slope", to => slope(i), time, at, reusable => fsal && i == 0 });
             }
@@ -160,9 +207,12 @@ impl Plan {
     /// Each weight bᵢ(θ) by Horner's rule, and then the sum.
     fn dense(&mut self, dense: &[Vec<Exact>]) -> Value {
         let (mut weights, mut terms) = (Vec::new(), Vec::new());
-        for (i, polynomial) in dense.iter().enumerate().filter(|(_, polynomial)| !polynomial.iter().all(Exact::vanishes)) {
+        for (i, polynomial) in
+            dense.iter().enumerate().filter(|(_, polynomial)| !polynomial.iter().all(Exact::vanishes))
+        {
             let value = polynomial.iter().enumerate().rev().fold(String::new(), |inner, (k, coefficient)| {
-                let constant = (!coefficient.is_zero()).then(|| self.constant(&format!("D{}_{}", i + 1, k + 1), coefficient));
+                let constant =
+                    (!coefficient.is_zero()).then(|| self.constant(&format!("D{}_{}", i + 1, k + 1), coefficient));
                 match (constant, inner.is_empty()) {
                     (Some(constant), false) => format!("theta * ({constant} + {inner})"),
                     (Some(constant), true) => format!("theta * {constant}"),
@@ -179,16 +229,25 @@ impl Plan {
 
     fn exponential(mut self, method: &Exponential) -> Value {
         let (mut functions, mut coefficients): (Vec<(Basis, Value)>, Vec<Value>) = (Vec::new(), Vec::new());
-        let mut row = |plan: &mut Plan, to: &str, propagator: &Operator, weights: &[Operator], names: (&str, &dyn Fn(usize) -> String)| {
+        let mut row = |plan: &mut Plan,
+                       to: &str,
+                       propagator: &Operator,
+                       weights: &[Operator],
+                       names: (&str, &dyn Fn(usize) -> String)| {
             let mut terms = Vec::new();
             let entries = weights.iter().enumerate().map(|(j, weight)| (names.1(j), weight, slope(j)));
-            for (name, operator, vector) in [(names.0.to_string(), propagator, "y".to_string())].into_iter().chain(entries).filter(|(_, operator, _)| !operator.is_zero()) {
+            for (name, operator, vector) in [(names.0.to_string(), propagator, "y".to_string())]
+                .into_iter()
+                .chain(entries)
+                .filter(|(_, operator, _)| !operator.is_zero())
+            {
                 let mut parts = Vec::new();
                 for (n, (basis, factor)) in operator.terms().iter().enumerate() {
                     let Basis::Phi { scale, k } = basis else { continue };
                     let index = functions.iter().position(|(known, _)| known == basis).unwrap_or(functions.len());
                     if index == functions.len() {
-                        let call = format!("phi({}, {})", k.max(&0), plan.times(&format!("S{}", index + 1), scale, "z"));
+                        let call =
+                            format!("phi({}, {})", k.max(&0), plan.times(&format!("S{}", index + 1), scale, "z"));
                         let value = format!("{}{call}", "z * ".repeat(k.min(&0).unsigned_abs() as usize));
                         functions.push((basis.clone(), context! { name => format!("p{}", index + 1), value }));
                     }
@@ -207,9 +266,16 @@ impl Plan {
         };
         let s = method.b.len();
         for i in 0..s {
-            let is_y = method.propagators[i].as_scalar().is_some_and(|share| share.is_one()) && method.a[i].iter().all(Operator::is_zero);
+            let is_y = method.propagators[i].as_scalar().is_some_and(|share| share.is_one())
+                && method.a[i].iter().all(Operator::is_zero);
             if !is_y {
-                row(&mut self, "stage", &method.propagators[i], &method.a[i], (&format!("u{}", i + 1), &|j| Entry::A(i, j).symbol()));
+                row(
+                    &mut self,
+                    "stage",
+                    &method.propagators[i],
+                    &method.a[i],
+                    (&format!("u{}", i + 1), &|j| Entry::A(i, j).symbol()),
+                );
             }
             let time = self.time(i, &method.c[i]);
             self.ops.push(context! { op => "slope", to => slope(i), time, at => if is_y { "y" } else { "stage" } });
@@ -224,7 +290,9 @@ impl Plan {
     }
 
     fn finish(&self, stages: usize, embedded: bool) -> Value {
-        let has = |key: &str, value: &str| self.ops.iter().any(|op| op.get_attr(key).is_ok_and(|found| found.as_str() == Some(value)));
+        let has = |key: &str, value: &str| {
+            self.ops.iter().any(|op| op.get_attr(key).is_ok_and(|found| found.as_str() == Some(value)))
+        };
         context! {
             ops => self.ops.clone(),
             slopes => (0..stages).map(slope).collect::<Vec<_>>(),
@@ -242,7 +310,10 @@ impl Plan {
 pub fn stepper(method: &Method, dialect: Dialect, estimate: bool, dense: bool) -> Result<Value> {
     let plan = Plan::new(method, dialect);
     match &method.tabulated(DIGITS).scheme {
-        Scheme::Exponential(exponential) => Ok(plan.exponential(&Exponential { b_hat: exponential.b_hat.clone().filter(|_| estimate), ..exponential.clone() })),
+        Scheme::Exponential(exponential) => Ok(plan.exponential(&Exponential {
+            b_hat: exponential.b_hat.clone().filter(|_| estimate),
+            ..exponential.clone()
+        })),
         Scheme::Nodal(_) => Err(Error::unfinished("the method has no tableau")),
         Scheme::Tableau(tableau) => {
             let mut tableau = tableau.for_stepping();
@@ -262,18 +333,34 @@ pub fn stepper(method: &Method, dialect: Dialect, estimate: bool, dense: bool) -
 pub fn tables(method: &Method, dialect: Dialect) -> Result<Value> {
     let (plan, tabulated) = (Plan::new(method, dialect), method.tabulated(DIGITS));
     let Scheme::Tableau(tableau) = &tabulated.scheme else {
-        return Err(Error::input("the coefficients of an exponential method are functions of hA, and make no table").with_help("emit the stepper, which computes them"));
+        return Err(Error::input("the coefficients of an exponential method are functions of hA, and make no table")
+            .with_help("emit the stepper, which computes them"));
     };
     let numbers = |row: &[Exact]| row.iter().map(|entry| plan.number("", entry)).collect::<Vec<_>>();
     let vector = |name: &str, about: &str, row: &[Exact]| context! { name, about, entries => numbers(row) };
     let matrix = |name: &str, about: &str, rows: &[Vec<Exact>]| context! { name, about, rows => rows.iter().map(|row| numbers(row)).collect::<Vec<_>>() };
-    let mut tables = vec![matrix("A", "The matrix, by rows.", &tableau.a), vector("B", "The weights.", &tableau.b), vector("C", "The nodes.", &tableau.c)];
+    let mut tables = vec![
+        matrix("A", "The matrix, by rows.", &tableau.a),
+        vector("B", "The weights.", &tableau.b),
+        vector("C", "The nodes.", &tableau.c),
+    ];
     tables.extend(tableau.b_hat.as_ref().map(|b_hat| vector("B_HAT", "The embedded weights.", b_hat)));
-    tables.extend(tableau.dense.as_ref().map(|dense| matrix("DENSE", "For each stage, the coefficients of theta, theta^2, ... in its dense weight.", dense)));
+    tables.extend(tableau.dense.as_ref().map(|dense| {
+        matrix("DENSE", "For each stage, the coefficients of theta, theta^2, ... in its dense weight.", dense)
+    }));
     if tableau.is_linearly_implicit() {
         let s = tableau.stages();
-        let row = |i: usize| tableau.direction(i).map_or_else(|| vec![Exact::zero(); s + 1], |direction| [vec![direction.time.clone()], direction.slopes.clone()].concat());
-        tables.push(matrix("DIRECTIONS", "A row (d, g1, g2, ...) that is not zero makes its stage h (d f_t + J sum(g k)) in place of f.", &(0..s).map(row).collect::<Vec<_>>()));
+        let row = |i: usize| {
+            tableau.direction(i).map_or_else(
+                || vec![Exact::zero(); s + 1],
+                |direction| [vec![direction.time.clone()], direction.slopes.clone()].concat(),
+            )
+        };
+        tables.push(matrix(
+            "DIRECTIONS",
+            "A row (d, g1, g2, ...) that is not zero makes its stage h (d f_t + J sum(g k)) in place of f.",
+            &(0..s).map(row).collect::<Vec<_>>(),
+        ));
     }
     Ok(context! { tables })
 }

@@ -10,7 +10,13 @@ use crate::syntax::Expr;
 use minijinja::{Value, context};
 
 /// Components are written by index, so no name of the user's can clash with the language.
-pub fn context(method: &Method, problem: &Problem, grid: &Grid, control: Option<Control>, dialect: Dialect) -> Result<Value> {
+pub fn context(
+    method: &Method,
+    problem: &Problem,
+    grid: &Grid,
+    control: Option<Control>,
+    dialect: Dialect,
+) -> Result<Value> {
     let (positions, n) = (problem.positions(), problem.variables.len());
     let variable = |name: &str| match (positions.get(name), dialect.language) {
         (None, _) => (name == "t").then(|| "t".into()),
@@ -21,16 +27,24 @@ pub fn context(method: &Method, problem: &Problem, grid: &Grid, control: Option<
     let printer = Printer { dialect, variable: &variable };
     let function = |entries: Vec<(usize, usize, &Expr)>| -> Result<Value> {
         let uses = |test: &dyn Fn(&str) -> bool| entries.iter().any(|(.., formula)| formula.names().any(test));
-        let written: Vec<Value> = entries.iter().map(|&(i, j, formula)| Ok(context! { i, j, code => printer.code(formula)? })).collect::<Result<_>>()?;
-        Ok(context! { entries => written, uses_t => uses(&|name| name == "t"), uses_y => uses(&|name| positions.contains_key(name)) })
+        let written: Vec<Value> = entries
+            .iter()
+            .map(|&(i, j, formula)| Ok(context! { i, j, code => printer.code(formula)? }))
+            .collect::<Result<_>>()?;
+        Ok(
+            context! { entries => written, uses_t => uses(&|name| name == "t"), uses_y => uses(&|name| positions.contains_key(name)) },
+        )
     };
-    let vector = |formulas: &[Expr]| function(formulas.iter().enumerate().map(|(i, formula)| (i, 0, formula)).collect());
-    let matrix = |entries: &[(usize, usize, Expr)]| function(entries.iter().map(|(i, j, formula)| (*i, *j, formula)).collect());
+    let vector =
+        |formulas: &[Expr]| function(formulas.iter().enumerate().map(|(i, formula)| (i, 0, formula)).collect());
+    let matrix =
+        |entries: &[(usize, usize, Expr)]| function(entries.iter().map(|(i, j, formula)| (*i, *j, formula)).collect());
     let (mut rhs, mut linear, mut diagonal) = (&problem.rhs, Value::UNDEFINED, Vec::new());
     if let Scheme::Exponential(_) = method.scheme {
         let split = problem.split()?;
         if !split.is_diagonal() && !dialect.language.has_matrix_exponential() {
-            let error = Error::input(format!("{:?} has no matrix exponential, so A must be diagonal", dialect.language));
+            let error =
+                Error::input(format!("{:?} has no matrix exponential, so A must be diagonal", dialect.language));
             return Err(error.with_help("give a diagonal `--linear`, or emit Julia or MATLAB"));
         }
         diagonal = vec![dialect.float(0.0); n];

@@ -35,7 +35,13 @@ impl<T: Scalar> StageAlgebra<T> {
     /// On y' = λy a derivative stage acts through its direction, so that takes the place of its row.
     pub fn of(tableau: &Butcher<T>) -> StageAlgebra<T> {
         let row = |i: usize| tableau.direction(i).map_or(&tableau.a[i], |direction| &direction.slopes).clone();
-        StageAlgebra { a: (0..tableau.stages()).map(row).collect(), b: tableau.b.clone(), one: tableau.ones(), shift: None, nodes: tableau.c.clone() }
+        StageAlgebra {
+            a: (0..tableau.stages()).map(row).collect(),
+            b: tableau.b.clone(),
+            one: tableau.ones(),
+            shift: None,
+            nodes: tableau.c.clone(),
+        }
     }
 
     fn times_nodes(&self, vector: &[T]) -> Vec<T> {
@@ -50,7 +56,9 @@ impl<T: Scalar> StageAlgebra<T> {
     /// The linear forms u ↦ b(cᵏ u), for k = 0, 1, ….
     fn moments(&self) -> impl Iterator<Item = Vec<T>> + '_ {
         let transposed = self.shift.as_deref().map(linear::transpose);
-        std::iter::successors(Some(self.b.clone()), move |form| Some(transposed.as_ref().map_or_else(|| self.times_nodes(form), |shift| linear::apply(shift, form))))
+        std::iter::successors(Some(self.b.clone()), move |form| {
+            Some(transposed.as_ref().map_or_else(|| self.times_nodes(form), |shift| linear::apply(shift, form)))
+        })
     }
 
     /// For k = 1, 2, …: Σ bᵢ cᵢᵏ⁻¹ − 1/k. B(p) is the first p of them.
@@ -70,7 +78,8 @@ impl<T: Scalar> StageAlgebra<T> {
     pub fn column_conditions(&self) -> impl Iterator<Item = Vec<T>> + '_ {
         let columns = linear::transpose(&self.a);
         self.moments().zip(self.moments().skip(1)).zip(1..).map(move |((form, next), k)| {
-            let integral: Vec<T> = linear::difference(&self.b, &next).iter().map(|value| value.scaled((1, k))).collect();
+            let integral: Vec<T> =
+                linear::difference(&self.b, &next).iter().map(|value| value.scaled((1, k))).collect();
             linear::difference(&linear::apply(&columns, &form), &integral)
         })
     }
@@ -80,20 +89,25 @@ impl<T: Scalar> StageAlgebra<T> {
         let s = self.b.len();
         match self.shift {
             Some(_) => self.moments().take(s).collect(),
-            None => (0..s).map(|i| (0..s).map(|j| if i == j { self.b[i].clone() } else { self.b[i].zero_like() }).collect()).collect(),
+            None => (0..s)
+                .map(|i| (0..s).map(|j| if i == j { self.b[i].clone() } else { self.b[i].zero_like() }).collect())
+                .collect(),
         }
     }
 
     /// M = BA + AᵀB − bbᵀ. It vanishes for a symplectic method.
     pub fn symplecticity(&self) -> Vec<Vec<T>> {
         let (s, weighted) = (self.b.len(), linear::product(&self.weight_form(), &self.a));
-        (0..s).map(|i| (0..s).map(|j| weighted[i][j].plus(&weighted[j][i]).minus(&self.b[i].times(&self.b[j]))).collect()).collect()
+        (0..s)
+            .map(|i| (0..s).map(|j| weighted[i][j].plus(&weighted[j][i]).minus(&self.b[i].times(&self.b[j]))).collect())
+            .collect()
     }
 
     /// For a tableau, with stage i mirrored to `mirror[i]`: the values that vanish when the method is its own adjoint.
     pub fn symmetry(&self, mirror: &[usize]) -> Vec<T> {
         let (s, one) = (self.b.len(), self.b[0].one_like());
-        let matrix = (0..s).flat_map(|i| (0..s).map(move |j| self.a[i][j].plus(&self.a[mirror[i]][mirror[j]]).minus(&self.b[j])));
+        let matrix = (0..s)
+            .flat_map(|i| (0..s).map(move |j| self.a[i][j].plus(&self.a[mirror[i]][mirror[j]]).minus(&self.b[j])));
         (0..s).map(|i| self.nodes[i].plus(&self.nodes[mirror[i]]).minus(&one)).chain(matrix).collect()
     }
 }

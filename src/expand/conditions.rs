@@ -23,16 +23,27 @@ pub struct Condition {
 impl Condition {
     pub fn of_tree(trees: &Trees, tree: Tree, left: Expr) -> Condition {
         let described = (trees.notation(tree), trees.density(tree), trees.symmetry(tree));
-        Condition { order: trees.order(tree), left, right: Expr::rational(&(1, trees.density(tree)).into()), tree: Some(described), term: None }
+        Condition {
+            order: trees.order(tree),
+            left,
+            right: Expr::rational(&(1, trees.density(tree)).into()),
+            tree: Some(described),
+            term: None,
+        }
     }
 }
 
 pub(super) fn indexed(name: &str, indices: &[&str]) -> Expr {
-    Kind::Index(name.into(), indices.iter().map(|index| index.parse::<u32>().map_or_else(|_| Expr::name(*index), Expr::integer)).collect()).into()
+    Kind::Index(
+        name.into(),
+        indices.iter().map(|index| index.parse::<u32>().map_or_else(|_| Expr::name(*index), Expr::integer)).collect(),
+    )
+    .into()
 }
 
 /// The summation indices, in the order that textbooks take them.
-pub(super) const INDICES: [&str; 17] = ["i", "j", "k", "l", "m", "n", "p", "q", "r", "s", "u", "v", "w", "x", "o", "d", "e"];
+pub(super) const INDICES: [&str; 17] =
+    ["i", "j", "k", "l", "m", "n", "p", "q", "r", "s", "u", "v", "w", "x", "o", "d", "e"];
 
 /// Φ(τ) as a sum over all its indices: `sum(b[i]*c[i]*a[i,j]*c[j])`. With `row_sums` a leaf is a node.
 pub fn index_form(trees: &Trees, tree: Tree, weights: &str, row_sums: bool) -> Expr {
@@ -61,10 +72,14 @@ fn engine(tableau: &Tableau, order: usize, row_sums: bool) -> Result<Weights<'_,
     if !tableau.entries().all(Exact::is_number) {
         // With the number of terms in place of each entry, Φ bounds its own number of terms.
         let counts = tableau.map(|entry| if entry.is_zero() { Exact::zero() } else { entry.size().0.into() });
-        let (mut weights, mut total) = (if row_sums { Weights::with_nodes(&counts) } else { Weights::new(&counts, with_time) }, 0.0);
+        let (mut weights, mut total) =
+            (if row_sums { Weights::with_nodes(&counts) } else { Weights::new(&counts, with_time) }, 0.0);
         for n in 1..=order {
             let binomials = weights.elementary(n, &counts.b)?;
-            total += binomials.iter().map(|(tree, count)| count.to_f64().unwrap_or(0.0) / weights.trees.symmetry(*tree) as f64).sum::<f64>();
+            total += binomials
+                .iter()
+                .map(|(tree, count)| count.to_f64().unwrap_or(0.0) / weights.trees.symmetry(*tree) as f64)
+                .sum::<f64>();
             limits::TERMS.check(total as usize)?;
         }
     }
@@ -82,10 +97,18 @@ pub fn order_equations(tableau: &Tableau, weights: &[Exact], order: usize, row_s
 pub fn tree_conditions(tableau: Option<&Tableau>, order: usize) -> Result<Vec<Condition>> {
     let trees = Trees::through(order)?;
     let Some(tableau) = tableau else {
-        let all = (1..=order).flat_map(|n| trees.of_order(n));
-        return Ok(all.map(|tree| Condition::of_tree(&trees, tree, index_form(&trees, tree, "b", true))).collect());
+        let all: Vec<Tree> = (1..=order).flat_map(|n| trees.of_order(n)).collect();
+        limits::TERMS.check(all.len() * order)?;
+        return Ok(all
+            .into_iter()
+            .map(|tree| Condition::of_tree(&trees, tree, index_form(&trees, tree, "b", true)))
+            .collect());
     };
     let mut engine = engine(tableau, order, true)?;
     let levels: Vec<_> = (1..=order).map(|n| engine.elementary(n, &tableau.b)).collect::<Result<_>>()?;
-    Ok(levels.into_iter().flatten().map(|(tree, value)| Condition::of_tree(&trees, tree, formula::expanded(&value))).collect())
+    Ok(levels
+        .into_iter()
+        .flatten()
+        .map(|(tree, value)| Condition::of_tree(&trees, tree, formula::expanded(&value)))
+        .collect())
 }

@@ -19,7 +19,8 @@ pub struct ExponentialWeights<'a> {
 impl<'a> ExponentialWeights<'a> {
     pub fn new(method: &'a Exponential) -> ExponentialWeights<'a> {
         // When time runs as it would through A and g, its trees repeat the others.
-        let paced = method.a.iter().zip(&method.c).all(|(row, c)| row.iter().map(|entry| entry.taylor(0)).sum::<Exact>() == *c);
+        let paced =
+            method.a.iter().zip(&method.c).all(|(row, c)| row.iter().map(|entry| entry.taylor(0)).sum::<Exact>() == *c);
         let colours: &[Colour] = if paced { &[Colour::Linear] } else { &[Colour::Time, Colour::Linear] };
         ExponentialWeights { method, trees: Trees::new(colours), slopes: Vec::new(), values: Vec::new() }
     }
@@ -42,21 +43,33 @@ impl<'a> ExponentialWeights<'a> {
         self.trees.grow(order)?;
         let (method, s) = (self.method, weights.len());
         for tree in (1..order).flat_map(|n| self.trees.of_order(n)).skip(self.values.len()) {
-            let stage = |i: usize| if self.trees.root(tree) == Colour::Time { method.c[i].clone() } else { self.weight(&method.propagators[i], &method.a[i], tree) };
+            let stage = |i: usize| {
+                if self.trees.root(tree) == Colour::Time {
+                    method.c[i].clone()
+                } else {
+                    self.weight(&method.propagators[i], &method.a[i], tree)
+                }
+            };
             self.values.push((0..s).map(stage).collect());
         }
         for tree in (1..=order).flat_map(|n| self.trees.of_order(n)).skip(self.slopes.len()) {
-            let split = self.trees.split(tree).map(|(trunk, branch)| linear::pointwise(&self.slopes[trunk.index()], &self.values[branch.index()]));
+            let split = self
+                .trees
+                .split(tree)
+                .map(|(trunk, branch)| linear::pointwise(&self.slopes[trunk.index()], &self.values[branch.index()]));
             self.slopes.push(split.unwrap_or_else(|| vec![Exact::one(); s]));
         }
-        let residual = |tree: Tree| (tree, self.weight(&method.propagators[s], weights, tree) - Exact::ratio(1, self.trees.density(tree)));
+        let residual = |tree: Tree| {
+            (tree, self.weight(&method.propagators[s], weights, tree) - Exact::ratio(1, self.trees.density(tree)))
+        };
         Ok(self.trees.conditions(order).into_iter().map(residual).collect())
     }
 
     /// The values that vanish when the method has this classical order.
     pub fn equations(method: &Exponential, order: usize) -> Result<Vec<Exact>> {
         let mut weights = ExponentialWeights::new(method);
-        let mut equations: Vec<Exact> = method.propagators.iter().map(|propagator| propagator.taylor(0) - Exact::one()).collect();
+        let mut equations: Vec<Exact> =
+            method.propagators.iter().map(|propagator| propagator.taylor(0) - Exact::one()).collect();
         for n in 1..=order {
             equations.extend(weights.residuals(n, &method.b)?.into_iter().map(|(_, residual)| residual));
         }

@@ -16,7 +16,10 @@ impl<T: Scalar> StageAlgebra<T> {
     /// so that many terms of the series give the numerator.
     pub fn stability_function(&self) -> Fraction<T> {
         let powers = std::iter::successors(Some(self.one.clone()), |vector| Some(linear::apply(&self.a, vector)));
-        let series: Vec<T> = [self.b[0].one_like()].into_iter().chain(powers.take(self.b.len()).map(|vector| T::dot(&self.b, &vector))).collect();
+        let series: Vec<T> = [self.b[0].one_like()]
+            .into_iter()
+            .chain(powers.take(self.b.len()).map(|vector| T::dot(&self.b, &vector)))
+            .collect();
         let denominator = linear::reversed_characteristic(&self.a);
         Fraction { numerator: linear::convolve(&series, &denominator, series.len()), denominator }
     }
@@ -42,13 +45,19 @@ impl Fraction<Exact> {
         let (top, bottom) = self.polynomials();
         let common = top.gcd(&bottom);
         let common = common.scale(&common.coefficient(0).inverse().unwrap_or_else(Exact::one));
-        Fraction { numerator: top.divide(&common).0.into_coefficients(), denominator: bottom.divide(&common).0.into_coefficients() }
+        Fraction {
+            numerator: top.divide(&common).0.into_coefficients(),
+            denominator: bottom.divide(&common).0.into_coefficients(),
+        }
     }
 
     /// R at an argument, with each coefficient written by `number`.
     pub fn formula_with(&self, argument: &Expr, number: &dyn Fn(&Exact) -> Expr) -> Expr {
-        let term = |(k, c): (usize, &Exact)| if c.is_one() { argument.clone().powi(k) } else { number(c).times(argument.clone().powi(k)) };
-        let polynomial = |coefficients: &[Exact]| Expr::sum(coefficients.iter().enumerate().filter(|(_, c)| !c.is_zero()).map(term));
+        let term = |(k, c): (usize, &Exact)| {
+            if c.is_one() { argument.clone().powi(k) } else { number(c).times(argument.clone().powi(k)) }
+        };
+        let polynomial =
+            |coefficients: &[Exact]| Expr::sum(coefficients.iter().enumerate().filter(|(_, c)| !c.is_zero()).map(term));
         polynomial(&self.numerator).over(polynomial(&self.denominator))
     }
 

@@ -26,7 +26,11 @@ pub struct StiffConditions {
 
 /// Σ rowᵢ cᵢʲ⁻¹/(j−1)! − nodeʲ φⱼ(node·Z): the error of a row as a quadrature rule on [0, node].
 pub fn psi(j: usize, row: &[Operator], nodes: &[Exact], node: &Exact) -> Operator {
-    let rule: Operator = row.iter().zip(nodes).map(|(weight, c)| weight.scale(&(c.pow(j - 1) * Exact::ratio(1, factorial(j - 1))))).sum();
+    let rule: Operator = row
+        .iter()
+        .zip(nodes)
+        .map(|(weight, c)| weight.scale(&(c.pow(j - 1) * Exact::ratio(1, factorial(j - 1)))))
+        .sum();
     rule.minus(&Operator::phi(j, node).scale(&node.pow(j)))
 }
 
@@ -44,13 +48,16 @@ impl StiffConditions {
         let conditions: Vec<Stiff> = (1..=order).flat_map(|n| self.of_order(n)).collect();
         // A vertex with branches is a sum over the stages, and the sums nest.
         let depth = order.saturating_sub(2).min(stages.unwrap_or(0));
-        crate::limits::TERMS.check((0..depth).fold(conditions.len(), |terms, k| terms.saturating_mul(stages.unwrap_or(0) - k / 2) / (k / 2 + 1)))?;
+        crate::limits::TERMS.check((0..depth).fold(conditions.len() * order, |terms, k| {
+            terms.saturating_mul(stages.unwrap_or(0) - k / 2) / (k / 2 + 1)
+        }))?;
         Ok(conditions.into_iter().map(|condition| self.condition(condition, stages)).collect())
     }
 
     /// The number of leaves on the root, and its other branches.
     fn parts(&self, tree: Tree) -> (usize, Vec<Tree>) {
-        let (leaves, others): (Vec<Tree>, Vec<Tree>) = self.trees.branches(tree).into_iter().partition(|&branch| branch == Tree::LEAF);
+        let (leaves, others): (Vec<Tree>, Vec<Tree>) =
+            self.trees.branches(tree).into_iter().partition(|&branch| branch == Tree::LEAF);
         (leaves.len(), others)
     }
 
@@ -67,7 +74,9 @@ impl StiffConditions {
         }
         row.iter().enumerate().filter(|(_, weight)| !weight.is_zero()).fold(Tensor::default(), |sum, (i, weight)| {
             let head = first(weight.scale(&method.c[i].pow(leaves)));
-            sum.plus(&others.iter().fold(head, |product, &branch| product.then(&self.defect(method, &method.a[i], &method.c[i], branch, false))))
+            sum.plus(&others.iter().fold(head, |product, &branch| {
+                product.then(&self.defect(method, &method.a[i], &method.c[i], branch, false))
+            }))
         })
     }
 
@@ -75,11 +84,22 @@ impl StiffConditions {
     pub fn residuals(&self, method: &Exponential, weights: &[Operator], condition: Stiff, weak: bool) -> Vec<Tensor> {
         let Stiff::Tree(tree) = condition else {
             let pattern = method.butcher().map(|entry| Exact::from(i32::from(!entry.is_zero())));
-            let used = pattern.needed_by([&weights.iter().map(|weight| Exact::from(i32::from(!weight.is_zero()))).collect()]);
-            let defects = |i: usize| [psi(1, &method.a[i], &method.c, &method.c[i]), method.propagators[i].minus(&Operator::phi(0, &method.c[i]))];
-            return (0..weights.len()).filter(|&i| used[i]).flat_map(defects).map(|defect| Tensor::from(&defect)).collect();
+            let used =
+                pattern.needed_by([&weights.iter().map(|weight| Exact::from(i32::from(!weight.is_zero()))).collect()]);
+            let defects = |i: usize| {
+                [
+                    psi(1, &method.a[i], &method.c, &method.c[i]),
+                    method.propagators[i].minus(&Operator::phi(0, &method.c[i])),
+                ]
+            };
+            return (0..weights.len())
+                .filter(|&i| used[i])
+                .flat_map(defects)
+                .map(|defect| Tensor::from(&defect))
+                .collect();
         };
-        let linear = (tree == Tree::LEAF).then(|| Tensor::from(&method.propagators[weights.len()].minus(&Operator::phi(0, &Exact::one()))));
+        let linear = (tree == Tree::LEAF)
+            .then(|| Tensor::from(&method.propagators[weights.len()].minus(&Operator::phi(0, &Exact::one()))));
         [self.defect(method, weights, &Exact::one(), tree, weak)].into_iter().chain(linear).collect()
     }
 
@@ -88,14 +108,24 @@ impl StiffConditions {
         let z = |scale: Expr| Expr::product([scale, Expr::name("h"), Expr::name("A")]);
         let Stiff::Tree(tree) = condition else {
             let right = indexed("c", &["i"]).times(Expr::call("phi1", [z(indexed("c", &["i"]))]));
-            return Condition { order: 2, left: Expr::call("sum", [indexed("a", &["i", "j"])]), right, tree: None, term: None };
+            return Condition {
+                order: 2,
+                left: Expr::call("sum", [indexed("a", &["i", "j"])]),
+                right,
+                tree: None,
+                term: None,
+            };
         };
         let order = self.trees.order(tree);
         let left = match stages {
             Some(stages) => self.written_out(tree, None, stages),
             None => self.summed(tree, None, &mut 0),
         };
-        let right = if self.is_quadrature(condition) { Expr::call(format!("phi{order}"), [z(Expr::integer(1))]) } else { Expr::integer(0) };
+        let right = if self.is_quadrature(condition) {
+            Expr::call(format!("phi{order}"), [z(Expr::integer(1))])
+        } else {
+            Expr::integer(0)
+        };
         Condition { right, ..Condition::of_tree(&self.trees, tree, left) }
     }
 
@@ -107,7 +137,13 @@ impl StiffConditions {
         match &inner[..] {
             [] => head.over(Expr::integer(factorial(leaves))),
             _ if inner.iter().any(|factor| factor.is(0)) => Expr::integer(0),
-            [only] => Expr::product([head, Expr::name(["J", "K", "L", "M"].get(leaves).map_or_else(|| format!("M{leaves}"), |name| name.to_string())), only.clone()]),
+            [only] => Expr::product([
+                head,
+                Expr::name(
+                    ["J", "K", "L", "M"].get(leaves).map_or_else(|| format!("M{leaves}"), |name| name.to_string()),
+                ),
+                only.clone(),
+            ]),
             _ => head.times(Expr::call("B", inner)),
         }
     }
@@ -117,18 +153,29 @@ impl StiffConditions {
             return indexed("psi", &[&(leaves + 1).to_string(), INDICES[above]]);
         }
         let own = std::mem::replace(used, *used + 1);
-        let coefficient = above.map_or_else(|| indexed("b", &["i"]), |above| indexed("a", &[INDICES[above], INDICES[own]]));
-        Expr::call("sum", [self.term(tree, coefficient, indexed("c", &[INDICES[own]]), |branch| self.summed(branch, Some(own), used))])
+        let coefficient =
+            above.map_or_else(|| indexed("b", &["i"]), |above| indexed("a", &[INDICES[above], INDICES[own]]));
+        Expr::call(
+            "sum",
+            [self
+                .term(tree, coefficient, indexed("c", &[INDICES[own]]), |branch| self.summed(branch, Some(own), used))],
+        )
     }
 
     fn written_out(&self, tree: Tree, above: Option<usize>, stages: usize) -> Expr {
         if let (Some(above), (leaves, [])) = (above, (self.parts(tree).0, &self.parts(tree).1[..])) {
-            return if above == 0 { Expr::integer(0) } else { indexed("psi", &[&(leaves + 1).to_string(), &(above + 1).to_string()]) };
+            return if above == 0 {
+                Expr::integer(0)
+            } else {
+                indexed("psi", &[&(leaves + 1).to_string(), &(above + 1).to_string()])
+            };
         }
         // The first stage has c = 0 and no error, so it counts in ψ₁ alone.
         Expr::sum((usize::from(tree != Tree::LEAF)..above.unwrap_or(stages)).map(|i| {
             let coefficient = Expr::name(above.map_or(Entry::B(i), |above| Entry::A(above, i)).symbol());
-            self.term(tree, coefficient, Expr::name(Entry::C(i).symbol()), |branch| self.written_out(branch, Some(i), stages))
+            self.term(tree, coefficient, Expr::name(Entry::C(i).symbol()), |branch| {
+                self.written_out(branch, Some(i), stages)
+            })
         }))
     }
 }
@@ -156,11 +203,19 @@ pub fn expand(method: &Exponential, order: usize) -> Result<PhiExpansion> {
     crate::limits::TAYLOR_ORDER.check(order)?;
     let (s, one) = (method.b.len(), Exact::one());
     let defects = |i: usize, row: &[Operator], node: &Exact, terms: usize| -> Vec<Operator> {
-        [method.propagators[i].minus(&Operator::phi(0, node))].into_iter().chain((1..=terms).map(|j| psi(j, row, &method.c, node))).collect()
+        [method.propagators[i].minus(&Operator::phi(0, node))]
+            .into_iter()
+            .chain((1..=terms).map(|j| psi(j, row, &method.c, node)))
+            .collect()
     };
     let (stiff, mut conditions, mut stage_errors_from) = (StiffConditions::through(order)?, Vec::new(), order + 1);
     for (n, condition) in (1..=order).flat_map(|n| stiff.of_order(n).into_iter().map(move |condition| (n, condition))) {
-        let left: Vec<Expr> = stiff.residuals(method, &method.b, condition, false).iter().filter(|left| !left.is_zero()).map(Tensor::formula).collect();
+        let left: Vec<Expr> = stiff
+            .residuals(method, &method.b, condition, false)
+            .iter()
+            .filter(|left| !left.is_zero())
+            .map(Tensor::formula)
+            .collect();
         if !left.is_empty() && !stiff.is_quadrature(condition) {
             stage_errors_from = stage_errors_from.min(n);
         }
@@ -178,7 +233,12 @@ pub fn expand(method: &Exponential, order: usize) -> Result<PhiExpansion> {
 /// Coefficients of y, h G, h² G', … as a series.
 pub fn series_formula(coefficients: &[Operator]) -> Expr {
     let term = |(j, coefficient): (usize, &Operator)| {
-        Expr::product([Expr::name("h").powi(j), coefficient.formula(), Expr::name(if j == 0 { "y".into() } else { derivative_of_g(j - 1) })])
+        Expr::product([
+            Expr::name("h").powi(j),
+            coefficient.formula(),
+            Expr::name(if j == 0 { "y".into() } else { derivative_of_g(j - 1) }),
+        ])
     };
-    Expr::sum(coefficients.iter().enumerate().map(term)).plus(Expr::call("O", [Expr::name("h").powi(coefficients.len())]))
+    Expr::sum(coefficients.iter().enumerate().map(term))
+        .plus(Expr::call("O", [Expr::name("h").powi(coefficients.len())]))
 }

@@ -16,8 +16,10 @@ struct Partials {
 impl Partials {
     /// All of total order below `order`. They share a ring with `others`.
     fn new(order: usize, others: &[String]) -> Partials {
-        let name = |m: usize, n: usize| if m + n == 0 { "f".into() } else { format!("f_{}{}", "t".repeat(m), "y".repeat(n)) };
-        let names: Vec<String> = (0..order.max(1)).flat_map(|total| (0..=total).map(move |n| name(total - n, n))).collect();
+        let name =
+            |m: usize, n: usize| if m + n == 0 { "f".into() } else { format!("f_{}{}", "t".repeat(m), "y".repeat(n)) };
+        let names: Vec<String> =
+            (0..order.max(1)).flat_map(|total| (0..=total).map(move |n| name(total - n, n))).collect();
         let mut symbols = Exact::symbols(&[&names, others].concat());
         symbols.truncate(names.len());
         Partials { names, symbols }
@@ -31,7 +33,8 @@ impl Partials {
     /// That derivative at (t + node·h, y + shift), below h^length. `shift` has no constant term.
     fn shifted(&self, (m, n): (usize, usize), node: &Exact, shift: &Dense, length: usize) -> Dense {
         (0..length).rev().fold(Dense::default(), |sum, j| {
-            let in_time = (0..length - j).map(|i| self.get(m + i, n + j) * node.pow(i) * Exact::ratio(1, factorial(i) * factorial(j)));
+            let in_time = (0..length - j)
+                .map(|i| self.get(m + i, n + j) * node.pow(i) * Exact::ratio(1, factorial(i) * factorial(j)));
             sum.mul_series(shift, length - j) + Dense::new(in_time.collect())
         })
     }
@@ -39,7 +42,11 @@ impl Partials {
     /// d/dt along a solution: ∂/∂t + f ∂/∂y.
     fn total_derivative(&self, value: &Exact) -> Exact {
         let orders = (0..).flat_map(|total| (0..=total).map(move |n| (total - n, n)));
-        self.names.iter().zip(orders).map(|(name, (m, n))| value.derivative(name) * (self.get(m + 1, n) + self.get(0, 0) * self.get(m, n + 1))).sum()
+        self.names
+            .iter()
+            .zip(orders)
+            .map(|(name, (m, n))| value.derivative(name) * (self.get(m + 1, n) + self.get(0, 0) * self.get(m, n + 1)))
+            .sum()
     }
 }
 
@@ -55,7 +62,8 @@ pub struct Expansion {
 
 /// h Σ weightsⱼ Kⱼ.
 fn increment(weights: &[Exact], slopes: &[Dense]) -> Dense {
-    Dense::monomial(Exact::one(), 1) * weights.iter().zip(slopes).fold(Dense::default(), |sum, (weight, slope)| sum + slope.scale(weight))
+    Dense::monomial(Exact::one(), 1)
+        * weights.iter().zip(slopes).fold(Dense::default(), |sum, (weight, slope)| sum + slope.scale(weight))
 }
 
 pub fn expand(method: &Method, tableau: &Tableau, order: usize) -> Result<Expansion> {
@@ -65,9 +73,11 @@ pub fn expand(method: &Method, tableau: &Tableau, order: usize) -> Result<Expans
     let mut slopes = vec![Dense::default(); tableau.stages()];
     for length in 1..=order {
         let slope = |i: usize| {
-            let at = |derivative| partials.shifted(derivative, &tableau.c[i], &increment(&tableau.a[i], &slopes), length);
+            let at =
+                |derivative| partials.shifted(derivative, &tableau.c[i], &increment(&tableau.a[i], &slopes), length);
             let Some(direction) = tableau.direction(i) else { return at((0, 0)) };
-            at((0, 1)).mul_series(&increment(&direction.slopes, &slopes), length) + at((1, 0)).mul_series(&Dense::monomial(direction.time.clone(), 1), length)
+            at((0, 1)).mul_series(&increment(&direction.slopes, &slopes), length)
+                + at((1, 0)).mul_series(&Dense::monomial(direction.time.clone(), 1), length)
         };
         slopes = (0..tableau.stages()).map(slope).collect();
         // A sweep multiplies the terms by about the number of stages, times the ways to part the power.
@@ -78,11 +88,14 @@ pub fn expand(method: &Method, tableau: &Tableau, order: usize) -> Result<Expans
     let stages = method.named_stages().into_iter().filter_map(|stage| {
         let combination = increment(stage.weights.as_ref()?, &slopes);
         let power = usize::try_from(stage.power).ok()?;
-        let shifted = Dense::monomial(Exact::one(), power) * Dense::new(combination.coefficients().iter().skip(1).cloned().collect());
+        let shifted = Dense::monomial(Exact::one(), power)
+            * Dense::new(combination.coefficients().iter().skip(1).cloned().collect());
         Some((stage.name, shifted + Dense::constant(&stage.of_y * &y), order + power))
     });
     let derivatives = std::iter::successors(Some(partials.get(0, 0)), |value| Some(partials.total_derivative(value)));
-    let solution = [y.clone()].into_iter().chain((1..=order).zip(derivatives).map(|(k, value)| value * Exact::ratio(1, factorial(k))));
+    let solution = [y.clone()]
+        .into_iter()
+        .chain((1..=order).zip(derivatives).map(|(k, value)| value * Exact::ratio(1, factorial(k))));
     Ok(Expansion {
         order,
         stages: stages.collect(),
@@ -108,10 +121,14 @@ impl Expansion {
     /// A series as a lecturer writes it: by powers of h, and within each by derivative.
     pub fn formula(&self, series: &Dense, omitted: usize) -> Expr {
         let power = |(k, coefficient): (usize, &Exact)| {
-            let terms = self.terms(coefficient).into_iter().map(|(powers, factor)| formula::expanded(&factor).times(self.product(&powers)));
+            let terms = self
+                .terms(coefficient)
+                .into_iter()
+                .map(|(powers, factor)| formula::expanded(&factor).times(self.product(&powers)));
             Expr::name("h").powi(k).times(Expr::sum(terms))
         };
-        Expr::sum(series.coefficients().iter().enumerate().map(power)).plus(Expr::call("O", [Expr::name("h").powi(omitted)]))
+        Expr::sum(series.coefficients().iter().enumerate().map(power))
+            .plus(Expr::call("O", [Expr::name("h").powi(omitted)]))
     }
 
     /// For each power of h and each product of derivatives: (power, product, the method's coefficient, the solution's).
@@ -121,7 +138,8 @@ impl Expansion {
             // Each product of derivatives that a method can have occurs in the solution too.
             let own = self.terms(&self.y_next.coefficient(k));
             for (powers, wanted) in self.terms(&self.solution.coefficient(k)) {
-                let given = own.iter().find(|(known, _)| *known == powers).map_or_else(Exact::zero, |(_, given)| given.clone());
+                let given =
+                    own.iter().find(|(known, _)| *known == powers).map_or_else(Exact::zero, |(_, given)| given.clone());
                 equations.push((k, self.product(&powers), given, wanted));
             }
         }
@@ -131,10 +149,19 @@ impl Expansion {
     pub fn conditions(&self) -> Vec<Condition> {
         let condition = |(order, term, given, wanted): (usize, Expr, Exact, Exact)| {
             // Clear a factor such as the 1/2 of f_tt from both sides.
-            let content = given.as_function().filter(|function| function.denominator().is_constant()).map_or_else(Exact::one, |function| &given / Exact::from(&function.numerator().primitive()));
+            let content = given
+                .as_function()
+                .filter(|function| function.denominator().is_constant())
+                .map_or_else(Exact::one, |function| &given / Exact::from(&function.numerator().primitive()));
             let scale = Exact::one() / if content.is_negative() { -content } else { content };
             let (left, right) = (given * &scale, wanted * &scale);
-            Condition { order, left: formula::expanded(&left), right: formula::expanded(&right), tree: None, term: Some(Expr::name("h").powi(order).times(term)) }
+            Condition {
+                order,
+                left: formula::expanded(&left),
+                right: formula::expanded(&right),
+                tree: None,
+                term: Some(Expr::name("h").powi(order).times(term)),
+            }
         };
         self.equations().into_iter().map(condition).collect()
     }

@@ -25,7 +25,12 @@ impl From<&Operator> for Tensor {
 
 impl Tensor {
     fn add<'a>(&mut self, factors: impl IntoIterator<Item = &'a Basis>, coefficient: Exact) {
-        let mut index = |factor: &Basis| self.basis.iter().position(|known| known == factor).unwrap_or_else(|| (self.basis.push(factor.clone()), self.basis.len() - 1).1);
+        let mut index = |factor: &Basis| {
+            self.basis
+                .iter()
+                .position(|known| known == factor)
+                .unwrap_or_else(|| (self.basis.push(factor.clone()), self.basis.len() - 1).1)
+        };
         let key: Vec<usize> = factors.into_iter().map(&mut index).collect();
         let sum = self.terms.remove(&key).unwrap_or_default() + coefficient;
         if !sum.is_zero() {
@@ -89,7 +94,9 @@ impl Tensor {
         let mut groups: Vec<(Operator, Tensor)> = Vec::new();
         for first in &self.basis {
             let mut tail = Tensor::default();
-            self.terms().filter(|(factors, _)| factors[0] == first).for_each(|(factors, coefficient)| tail.add(factors[1..].iter().copied(), coefficient.clone()));
+            self.terms()
+                .filter(|(factors, _)| factors[0] == first)
+                .for_each(|(factors, coefficient)| tail.add(factors[1..].iter().copied(), coefficient.clone()));
             match groups.iter_mut().find_map(|(head, known)| Some((tail.ratio(known)?, head))) {
                 Some((ratio, head)) => *head = head.plus(&Operator::term(first.clone(), ratio)),
                 None if tail.is_zero() => {}

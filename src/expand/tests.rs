@@ -7,15 +7,22 @@ use proptest::prelude::*;
 
 /// The elementary differential of a tree for one scalar equation.
 fn differential(trees: &Trees, tree: Tree) -> Exact {
-    let (times, others): (Vec<Tree>, Vec<Tree>) = trees.branches(tree).into_iter().partition(|&branch| trees.root(branch) == Colour::Time);
+    let (times, others): (Vec<Tree>, Vec<Tree>) =
+        trees.branches(tree).into_iter().partition(|&branch| trees.root(branch) == Colour::Time);
     let name = format!("f_{}{}", "t".repeat(times.len()), "y".repeat(others.len()));
-    Exact::symbol(name.trim_end_matches('_')) * others.into_iter().map(|branch| differential(trees, branch)).product::<Exact>()
+    Exact::symbol(name.trim_end_matches('_'))
+        * others.into_iter().map(|branch| differential(trees, branch)).product::<Exact>()
 }
 
 /// Three stages with unrelated nodes. With `linear`, the last is a derivative of f.
 fn tableau(entries: &[(i32, i32)], linear: bool) -> Tableau {
-    let rows: Vec<Vec<Exact>> = entries.chunks(3).map(|row| row.iter().map(|&(p, q)| Exact::ratio(p, q)).collect()).collect();
-    let directions = if linear { vec![None, None, Some(Direction { time: rows[6][0].clone(), slopes: rows[5].clone() })] } else { Vec::new() };
+    let rows: Vec<Vec<Exact>> =
+        entries.chunks(3).map(|row| row.iter().map(|&(p, q)| Exact::ratio(p, q)).collect()).collect();
+    let directions = if linear {
+        vec![None, None, Some(Direction { time: rows[6][0].clone(), slopes: rows[5].clone() })]
+    } else {
+        Vec::new()
+    };
     Butcher { directions, ..Butcher::new(rows[..3].to_vec(), rows[3].clone(), rows[4].clone()) }
 }
 
@@ -54,7 +61,11 @@ fn gradients_are_the_derivatives_of_the_symbolic_weights() {
 #[test]
 fn the_stiff_conditions_through_order_four_are_those_of_hochbruck_and_ostermann() {
     let all = StiffConditions::through(5).unwrap().all(5, None).unwrap();
-    let written: Vec<String> = all.iter().filter(|own| own.order <= 4).map(|own| format!("{}: {} = {}", own.order, own.left, own.right)).collect();
+    let written: Vec<String> = all
+        .iter()
+        .filter(|own| own.order <= 4)
+        .map(|own| format!("{}: {} = {}", own.order, own.left, own.right))
+        .collect();
     let listed = [
         "1: sum(b[i]) = phi1(h*A)",
         "2: sum(b[i]*c[i]) = phi2(h*A)",

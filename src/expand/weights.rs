@@ -33,8 +33,20 @@ impl<'a, T: Scalar> Weights<'a, T> {
     /// `with_time` adds the trees that tell the stated nodes from the row sums.
     pub fn new(tableau: &'a Butcher<T>, with_time: bool) -> Weights<'a, T> {
         let trees = Trees::new(if with_time { &[Colour::Time] } else { &[] });
-        let lengths = tableau.a.iter().map(|row| row.iter().rposition(|entry| !entry.vanishes()).map_or(1, |last| last + 1)).collect();
-        Weights { tableau, trees, leaf: None, products: Vec::new(), derivatives: Vec::new(), branches: Vec::new(), lengths }
+        let lengths = tableau
+            .a
+            .iter()
+            .map(|row| row.iter().rposition(|entry| !entry.vanishes()).map_or(1, |last| last + 1))
+            .collect();
+        Weights {
+            tableau,
+            trees,
+            leaf: None,
+            products: Vec::new(),
+            derivatives: Vec::new(),
+            branches: Vec::new(),
+            lengths,
+        }
     }
 
     /// Takes the row sums to be the nodes, which keeps symbolic conditions short.
@@ -47,7 +59,9 @@ impl<'a, T: Scalar> Weights<'a, T> {
         let products = &self.products[tree.index()];
         match self.derivatives.get(tree.index()) {
             None => products.into(),
-            Some(derivatives) => (0..products.len()).map(|i| if self.tableau.direction(i).is_some() { &derivatives[i] } else { &products[i] }.clone()).collect(),
+            Some(derivatives) => (0..products.len())
+                .map(|i| if self.tableau.direction(i).is_some() { &derivatives[i] } else { &products[i] }.clone())
+                .collect(),
         }
     }
 
@@ -57,7 +71,12 @@ impl<'a, T: Scalar> Weights<'a, T> {
             Some(leaf) if tree == Tree::LEAF => leaf.to_vec(),
             _ => {
                 let weights = self.stored(tree);
-                self.tableau.a.iter().zip(&self.lengths).map(|(row, &length)| T::dot(&row[..length], &weights)).collect()
+                self.tableau
+                    .a
+                    .iter()
+                    .zip(&self.lengths)
+                    .map(|(row, &length)| T::dot(&row[..length], &weights))
+                    .collect()
             }
         }
     }
@@ -69,8 +88,14 @@ impl<'a, T: Scalar> Weights<'a, T> {
         let weights = self.stored(branch);
         let stage = |i: usize| {
             let Some(direction) = self.tableau.direction(i) else { return zero.clone() };
-            let along = if self.trees.root(branch) == Colour::Time { direction.time.clone() } else { T::dot(&direction.slopes, &weights) };
-            self.derivatives[trunk.index()][i].times(&self.branches[branch.index()][i]).plus(&self.products[trunk.index()][i].times(&along))
+            let along = if self.trees.root(branch) == Colour::Time {
+                direction.time.clone()
+            } else {
+                T::dot(&direction.slopes, &weights)
+            };
+            self.derivatives[trunk.index()][i]
+                .times(&self.branches[branch.index()][i])
+                .plus(&self.products[trunk.index()][i].times(&along))
         };
         (0..self.tableau.stages()).map(stage).collect()
     }
@@ -89,7 +114,9 @@ impl<'a, T: Scalar> Weights<'a, T> {
             self.products.extend(map(&level, |&tree| match self.trees.split(tree) {
                 None => vec![self.tableau.b[0].one_like(); self.tableau.stages()],
                 Some((Tree::LEAF, branch)) => self.branches[branch.index()].clone(),
-                Some((trunk, branch)) => linear::pointwise(&self.products[trunk.index()], &self.branches[branch.index()]),
+                Some((trunk, branch)) => {
+                    linear::pointwise(&self.products[trunk.index()], &self.branches[branch.index()])
+                }
             }));
             if self.tableau.is_linearly_implicit() {
                 self.derivatives.extend(map(&level, |&tree| self.derivative(tree)));
@@ -107,7 +134,11 @@ impl<'a, T: Scalar> Weights<'a, T> {
     /// Σ weightsᵢ Φᵢ(τ) for each tree of an order.
     pub fn elementary(&mut self, order: usize, weights: &[T]) -> Result<Vec<(Tree, T)>> {
         if order <= 3 || self.tableau.is_linearly_implicit() {
-            return Ok(self.stage_weights(order)?.into_iter().map(|(tree, stages)| (tree, T::dot(weights, &stages))).collect());
+            return Ok(self
+                .stage_weights(order)?
+                .into_iter()
+                .map(|(tree, stages)| (tree, T::dot(weights, &stages)))
+                .collect());
         }
         // The last order has most of the trees. With the weights moved into the branch, each costs one dot product and no storage.
         self.store(order - 1)?;
@@ -116,7 +147,9 @@ impl<'a, T: Scalar> Weights<'a, T> {
         let weighted = map(&shorter, |branch| linear::pointwise(weights, &self.branches[branch.index()]));
         let through_a = linear::apply(&linear::transpose(&self.tableau.a), weights);
         Ok(map(&self.trees.conditions(order), |&tree| match self.trees.split(tree) {
-            Some((trunk, branch)) if trunk != Tree::LEAF => (tree, T::dot(&self.products[trunk.index()], &weighted[branch.index()])),
+            Some((trunk, branch)) if trunk != Tree::LEAF => {
+                (tree, T::dot(&self.products[trunk.index()], &weighted[branch.index()]))
+            }
             split => (tree, T::dot(&through_a, &self.products[split.map_or(0, |(_, branch)| branch.index())])),
         }))
     }
@@ -141,11 +174,18 @@ pub fn gradient<T: Scalar>(tableau: &Butcher<T>, weights: &[T], trees: &Trees, t
     }
     impl<T: Scalar> Pass<'_, T> {
         fn branch(&self, tree: Tree) -> Vec<T> {
-            if self.trees.root(tree) == Colour::Time { self.tableau.c.clone() } else { linear::apply(&self.tableau.a, &self.stages(tree)) }
+            if self.trees.root(tree) == Colour::Time {
+                self.tableau.c.clone()
+            } else {
+                linear::apply(&self.tableau.a, &self.stages(tree))
+            }
         }
 
         fn stages(&self, tree: Tree) -> Vec<T> {
-            self.trees.branches(tree).into_iter().fold(self.tableau.ones(), |product, branch| linear::pointwise(&product, &self.branch(branch)))
+            self.trees
+                .branches(tree)
+                .into_iter()
+                .fold(self.tableau.ones(), |product, branch| linear::pointwise(&product, &self.branch(branch)))
         }
 
         /// Adds the derivatives of adjoint · Φ(tree).

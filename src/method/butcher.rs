@@ -59,7 +59,11 @@ impl Entry {
             Entry::BHat(i) => ("b_hat", vec![i]),
             Entry::C(i) => ("c", vec![i]),
         };
-        crate::syntax::Kind::Index(name.into(), indices.into_iter().map(|i| crate::syntax::Expr::integer(i + 1)).collect()).into()
+        crate::syntax::Kind::Index(
+            name.into(),
+            indices.into_iter().map(|i| crate::syntax::Expr::integer(i + 1)).collect(),
+        )
+        .into()
     }
 }
 
@@ -96,7 +100,9 @@ impl<T> Butcher<T> {
         let mut directions = Vec::new();
         for direction in &self.directions {
             directions.push(match direction {
-                Some(Direction { time, slopes }) => Some(Direction { time: row(std::slice::from_ref(time))?.remove(0), slopes: row(slopes)? }),
+                Some(Direction { time, slopes }) => {
+                    Some(Direction { time: row(std::slice::from_ref(time))?.remove(0), slopes: row(slopes)? })
+                }
                 None => None,
             });
         }
@@ -121,18 +127,34 @@ impl<T> Butcher<T> {
             row.iter().enumerate().map(move |(j, value)| (place(j), value))
         }
         let a = self.a.iter().enumerate().flat_map(|(i, entries)| row(entries, move |j| Entry::A(i, j)));
-        a.chain(row(&self.b, Entry::B)).chain(row(self.b_hat.as_deref().unwrap_or_default(), Entry::BHat)).chain(row(&self.c, Entry::C))
+        a.chain(row(&self.b, Entry::B))
+            .chain(row(self.b_hat.as_deref().unwrap_or_default(), Entry::BHat))
+            .chain(row(&self.c, Entry::C))
     }
 
     /// Every coefficient, in the same order as [`Butcher::entries_mut`].
     pub fn entries(&self) -> impl Iterator<Item = &T> {
-        let directions = self.directions.iter().flatten().flat_map(|direction| [&direction.time].into_iter().chain(&direction.slopes));
+        let directions = self
+            .directions
+            .iter()
+            .flatten()
+            .flat_map(|direction| [&direction.time].into_iter().chain(&direction.slopes));
         self.labelled().map(|(_, value)| value).chain(self.dense.iter().flatten().flatten()).chain(directions)
     }
 
     pub fn entries_mut(&mut self) -> impl Iterator<Item = &mut T> {
-        let directions = self.directions.iter_mut().flatten().flat_map(|direction| [&mut direction.time].into_iter().chain(&mut direction.slopes));
-        let rows = self.a.iter_mut().chain([&mut self.b]).chain(&mut self.b_hat).chain([&mut self.c]).chain(self.dense.iter_mut().flatten());
+        let directions = self
+            .directions
+            .iter_mut()
+            .flatten()
+            .flat_map(|direction| [&mut direction.time].into_iter().chain(&mut direction.slopes));
+        let rows = self
+            .a
+            .iter_mut()
+            .chain([&mut self.b])
+            .chain(&mut self.b_hat)
+            .chain([&mut self.c])
+            .chain(self.dense.iter_mut().flatten());
         rows.flatten().chain(directions)
     }
 }
@@ -164,14 +186,21 @@ impl<T: Clone> Butcher<T> {
     /// The method whose stage i is this one's stage `order[i]`.
     pub fn renumbered(&self, order: &[usize]) -> Butcher<T> {
         let pick = |row: &[T]| -> Vec<T> { order.iter().map(|&j| row[j].clone()).collect() };
-        let direction = |i: usize| self.direction(i).map(|direction| Direction { time: direction.time.clone(), slopes: pick(&direction.slopes) });
+        let direction = |i: usize| {
+            self.direction(i)
+                .map(|direction| Direction { time: direction.time.clone(), slopes: pick(&direction.slopes) })
+        };
         Butcher {
             a: order.iter().map(|&i| pick(&self.a[i])).collect(),
             b: pick(&self.b),
             c: pick(&self.c),
             b_hat: self.b_hat.as_deref().map(pick),
             dense: self.dense.as_ref().map(|rows| order.iter().map(|&i| rows[i].clone()).collect()),
-            directions: if self.is_linearly_implicit() { order.iter().map(|&i| direction(i)).collect() } else { Vec::new() },
+            directions: if self.is_linearly_implicit() {
+                order.iter().map(|&i| direction(i)).collect()
+            } else {
+                Vec::new()
+            },
         }
     }
 }
@@ -179,7 +208,9 @@ impl<T: Clone> Butcher<T> {
 impl<T: Scalar> Butcher<T> {
     /// 1 for each stage that is a value of f, and 0 for each derivative.
     pub fn ones(&self) -> Vec<T> {
-        (0..self.stages()).map(|i| if self.direction(i).is_none() { self.b[0].one_like() } else { self.b[0].zero_like() }).collect()
+        (0..self.stages())
+            .map(|i| if self.direction(i).is_none() { self.b[0].one_like() } else { self.b[0].zero_like() })
+            .collect()
     }
 
     pub fn row_sums(&self) -> Vec<T> {
@@ -189,7 +220,8 @@ impl<T: Scalar> Butcher<T> {
     /// For each stage, how its treatment of t differs from that of a component of y with slope 1.
     pub fn node_defects(&self) -> Vec<T> {
         let ones = self.ones();
-        let directions = self.directions.iter().flatten().map(|direction| direction.time.minus(&T::dot(&direction.slopes, &ones)));
+        let directions =
+            self.directions.iter().flatten().map(|direction| direction.time.minus(&T::dot(&direction.slopes, &ones)));
         linear::difference(&self.c, &self.row_sums()).into_iter().chain(directions).collect()
     }
 
@@ -201,7 +233,8 @@ impl<T: Scalar> Butcher<T> {
     /// The stages that some weights depend on, directly or not.
     pub fn needed_by<'a>(&'a self, rows: impl IntoIterator<Item = &'a Vec<T>>) -> Vec<bool> {
         let mut needed = vec![false; self.stages()];
-        let mut pending: Vec<usize> = rows.into_iter().flat_map(|row| (0..row.len()).filter(|&i| !row[i].vanishes())).collect();
+        let mut pending: Vec<usize> =
+            rows.into_iter().flat_map(|row| (0..row.len()).filter(|&i| !row[i].vanishes())).collect();
         while let Some(i) = pending.pop() {
             if !std::mem::replace(&mut needed[i], true) {
                 pending.extend((0..self.stages()).filter(|&j| !needed[j] && self.uses(i, j)));
@@ -255,7 +288,9 @@ impl Tableau {
         let convert = |row: &Vec<Exact>| linear::product(std::slice::from_ref(row), &slopes).remove(0);
         result.a.iter_mut().chain([&mut result.b]).chain(&mut result.b_hat).for_each(|row| *row = convert(row));
         result.dense = self.dense.as_ref().map(|dense| linear::product(&linear::transpose(&slopes), dense));
-        for (i, direction) in result.directions.iter_mut().enumerate().filter_map(|(i, direction)| Some((i, direction.as_mut()?))) {
+        for (i, direction) in
+            result.directions.iter_mut().enumerate().filter_map(|(i, direction)| Some((i, direction.as_mut()?)))
+        {
             let gamma = std::mem::take(&mut direction.slopes[i]);
             direction.slopes = convert(&direction.slopes);
             if !gamma.is_zero() {
@@ -270,7 +305,9 @@ impl Tableau {
     pub fn slopes_from_stepping(&self) -> Vec<Vec<Exact>> {
         let mut rows = linear::identity(self.stages());
         for i in 0..self.stages() {
-            if let Some((direction, inverse)) = self.direction(i).and_then(|direction| Some((direction, direction.slopes[i].inverse()?))) {
+            if let Some((direction, inverse)) =
+                self.direction(i).and_then(|direction| Some((direction, direction.slopes[i].inverse()?)))
+            {
                 let earlier = |k: usize| (0..i).map(|j| &direction.slopes[j] * &rows[j][k]).sum::<Exact>();
                 rows[i] = (0..self.stages()).map(|k| (&rows[i][k] - earlier(k)) * &inverse).collect();
             }

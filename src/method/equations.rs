@@ -3,7 +3,7 @@
 //! The equations are linear in y, the named stages and the calls of f. Solving them for the named
 //! stages leaves each call's argument as a combination of calls: a row of the tableau.
 
-use super::linear_form::{Atom, Forms, Vector};
+use super::linear_form::{Atom, Call, Forms, Vector};
 use super::{Basis, Butcher, Direction, Exponential, Method, NamedStage, Operator, Operators, Scheme, Tableau};
 use crate::algebra::{Bindings, Exact, Function};
 use crate::error::{Error, Result, Span, bad};
@@ -14,7 +14,13 @@ use std::collections::BTreeMap;
 const FIXED: [&str; 10] = ["t", "y", "h", "f", "g", "J", "A", "I", "f_y", "f_t"];
 
 /// `constants` are the `let`s of the script.
-pub fn from_equations(name: &Span, unknowns: &[Expr], parameters: &[Expr], equations: &[Relation], constants: &[(String, Expr)]) -> Result<Method> {
+pub fn from_equations(
+    name: &Span,
+    unknowns: &[Expr],
+    parameters: &[Expr],
+    equations: &[Relation],
+    constants: &[(String, Expr)],
+) -> Result<Method> {
     limits::STAGES.check(equations.len())?;
     let mut declared: Vec<String> = Vec::new();
     for name in unknowns.iter().chain(parameters) {
@@ -23,7 +29,11 @@ pub fn from_equations(name: &Span, unknowns: &[Expr], parameters: &[Expr], equat
     let mut sides = Vec::new();
     for relation in equations {
         let (left, right) = relation.equation().ok_or_else(|| bad!(relation.span, "expected an equation"))?;
-        let visible: Vec<_> = constants.iter().filter(|(name, _)| !declared.contains(name) && !equations.iter().any(|e| e.left.as_name() == Some(name))).cloned().collect();
+        let visible: Vec<_> = constants
+            .iter()
+            .filter(|(name, _)| !declared.contains(name) && !equations.iter().any(|e| e.left.as_name() == Some(name)))
+            .cloned()
+            .collect();
         sides.push((left.clone(), right.inline(&visible)?));
     }
     let names = || sides.iter().flat_map(|(left, right)| left.names().chain(right.names()));
@@ -31,7 +41,11 @@ pub fn from_equations(name: &Span, unknowns: &[Expr], parameters: &[Expr], equat
     let scalars = declared.iter().cloned().zip(Exact::symbols(&declared).into_iter().map(Operator::from)).collect();
     let mut forms = Forms { scalars, named: Vec::new(), exponential, points: Vec::new(), calls: Vec::new() };
 
-    let digits = sides.iter().flat_map(|(_, right)| right.nodes()).filter_map(|node| node.as_literal()?.1.place.and(Some(node.as_literal()?.1.digits()))).max();
+    let digits = sides
+        .iter()
+        .flat_map(|(_, right)| right.nodes())
+        .filter_map(|node| node.as_literal()?.1.place.and(Some(node.as_literal()?.1.digits())))
+        .max();
     let (definitions, stage_equations) = separate(sides);
     for (left, right) in &definitions {
         let value = Operators(&forms.scalars).evaluate(right)?;
@@ -40,12 +54,14 @@ pub fn from_equations(name: &Span, unknowns: &[Expr], parameters: &[Expr], equat
     }
     let solved = solve_for_stages(&mut forms, &stage_equations, &declared)?;
     let result = |name: &str| forms.named.iter().position(|known| known == name).map(|i| &solved[i]);
-    let y_next = result("y_next").ok_or_else(|| bad!(name, "the method has no equation for `y_next`").suggest("y_next", &forms.named))?;
+    let y_next = result("y_next")
+        .ok_or_else(|| bad!(name, "the method has no equation for `y_next`").suggest("y_next", &forms.named))?;
     if forms.calls.is_empty() {
         return Err(bad!(name, "the method never calls {}", if exponential { "g" } else { "f" }));
     }
 
-    let mut method = Assembler::new(&forms, &solved)?.method(name, y_next, result("y_hat")).map_err(|error| error.at(name))?;
+    let mut method =
+        Assembler::new(&forms, &solved)?.method(name, y_next, result("y_hat")).map_err(|error| error.at(name))?;
     method.values = declared.iter().map(|name| (name.clone(), forms.scalars[name].clone())).collect();
     method.unknowns = unknowns.iter().map(Expr::to_string).collect();
     method.parameters = parameters.iter().map(Expr::to_string).collect();
@@ -57,7 +73,9 @@ pub fn from_equations(name: &Span, unknowns: &[Expr], parameters: &[Expr], equat
     if let (Some(digits @ 3..), Scheme::Tableau(tableau)) = (digits, &method.scheme) {
         // The decimals in the equations may be roundings, and pass their digits on to the entries.
         let is_long = |entry: &Exact| entry.as_rational().is_some_and(|value| *value.denom() > 100);
-        method.typed = Some(tableau.map(|entry| if is_long(entry) { formula::decimal(entry, digits) } else { Expr::name("exact") }));
+        method.typed = Some(
+            tableau.map(|entry| if is_long(entry) { formula::decimal(entry, digits) } else { Expr::name("exact") }),
+        );
     }
     Ok(method)
 }
@@ -65,7 +83,9 @@ pub fn from_equations(name: &Span, unknowns: &[Expr], parameters: &[Expr], equat
 fn new_name(name: &Expr, taken: &[String]) -> Result<String> {
     let text = name.to_string();
     match () {
-        () if FIXED.contains(&text.as_str()) || Function::named(&text).is_some() || text == "pi" => Err(bad!(name.span, "`{text}` has a fixed meaning: choose another name")),
+        () if FIXED.contains(&text.as_str()) || Function::named(&text).is_some() || text == "pi" => {
+            Err(bad!(name.span, "`{text}` has a fixed meaning: choose another name"))
+        }
         () if taken.contains(&text) => Err(bad!(name.span, "`{text}` is declared or defined twice")),
         () => Ok(text),
     }
@@ -76,8 +96,16 @@ type Sides = Vec<(Expr, Expr)>;
 /// Parts the definitions of coefficients from the equations for vectors.
 fn separate(sides: Sides) -> (Sides, Sides) {
     let mut vectors: Vec<String> = ["y", "f", "g", "f_t", "J", "f_y", "y_next", "y_hat"].map(String::from).to_vec();
-    let is_vector = |(left, right): &(Expr, Expr), vectors: &[String]| left.as_name().is_none() || left.names().chain(right.names()).any(|name| vectors.iter().any(|known| known == name));
-    while let Some(name) = sides.iter().filter(|sides| is_vector(sides, &vectors)).filter_map(|(left, _)| left.as_name()).find(|name| !vectors.iter().any(|known| known == name)) {
+    let is_vector = |(left, right): &(Expr, Expr), vectors: &[String]| {
+        left.as_name().is_none()
+            || left.names().chain(right.names()).any(|name| vectors.iter().any(|known| known == name))
+    };
+    while let Some(name) = sides
+        .iter()
+        .filter(|sides| is_vector(sides, &vectors))
+        .filter_map(|(left, _)| left.as_name())
+        .find(|name| !vectors.iter().any(|known| known == name))
+    {
         vectors.push(name.into());
     }
     sides.into_iter().partition(|sides| !is_vector(sides, &vectors))
@@ -88,7 +116,13 @@ fn solve_for_stages(forms: &mut Forms, equations: &Sides, scalars: &[String]) ->
     for (left, _) in equations {
         let taken = [scalars, &forms.named].concat();
         let is_new = |node: &&Expr| matches!(&node.kind, Kind::Name(name) if !FIXED.contains(&name.as_str()) && !taken.contains(name));
-        forms.named.push(new_name(left.nodes().find(is_new).or(left.as_name().map(|_| left)).ok_or_else(|| bad!(left.span, "the left side must name a new stage"))?, &taken)?);
+        forms.named.push(new_name(
+            left.nodes()
+                .find(is_new)
+                .or(left.as_name().map(|_| left))
+                .ok_or_else(|| bad!(left.span, "the left side must name a new stage"))?,
+            &taken,
+        )?);
     }
     let mut solved: Vec<Vector> = Vec::new();
     for (i, (left, right)) in equations.iter().enumerate() {
@@ -98,7 +132,13 @@ fn solve_for_stages(forms: &mut Forms, equations: &Sides, scalars: &[String]) ->
             rest = rest.replace(&Atom::Named(j), value)?;
         }
         let own = rest.coefficient(&Atom::Named(i)).as_scalar().and_then(|own| own.inverse());
-        let own = own.ok_or_else(|| bad!(left.span, "this equation does not determine `{}`, or does so only through an inverse of A", forms.named[i]))?;
+        let own = own.ok_or_else(|| {
+            bad!(
+                left.span,
+                "this equation does not determine `{}`, or does so only through an inverse of A",
+                forms.named[i]
+            )
+        })?;
         let value = rest.replace(&Atom::Named(i), &Vector::default())?.times(&(-own).into())?;
         for earlier in &mut solved {
             *earlier = earlier.replace(&Atom::Named(i), &value)?;
@@ -145,14 +185,18 @@ impl<'a> Assembler<'a> {
     }
 
     fn resolve(&self, vector: &Vector) -> Result<Vector> {
-        self.solved.iter().enumerate().try_fold(vector.clone(), |vector, (i, value)| vector.replace(&Atom::Named(i), value))
+        self.solved
+            .iter()
+            .enumerate()
+            .try_fold(vector.clone(), |vector, (i, value)| vector.replace(&Atom::Named(i), value))
     }
 
     /// A coefficient that must carry h^`power`, without it.
     fn without_h(&self, coefficient: &Operator, power: i32, span: &Span) -> Result<Operator> {
         let at_one = coefficient.substitute(&Bindings::from([("h".into(), Exact::one())]));
         at_one.filter(|_| coefficient.is_zero() || power_of_h(coefficient) == Some(power)).ok_or_else(|| {
-            bad!(span, "this term enters with the wrong power of h").with_help("y changes by h times a slope: multiply by h once, either in the stage or where it is used")
+            bad!(span, "this term enters with the wrong power of h")
+                .with_help("y changes by h times a slope: multiply by h once, either in the stage or where it is used")
         })
     }
 
@@ -175,7 +219,11 @@ impl<'a> Assembler<'a> {
         if share.is_one() || self.forms.exponential && !share.is_zero() {
             return Ok((of_y, weights));
         }
-        let error = bad!(span, "this takes y {} times, but each value in a one-step method is y plus increments", formula::shortest(&share));
+        let error = bad!(
+            span,
+            "this takes y {} times, but each value in a one-step method is y plus increments",
+            formula::shortest(&share)
+        );
         Err(if share.is_number() { error } else { error.with_help("write the shares of y so that they sum to 1") })
     }
 
@@ -189,7 +237,13 @@ impl<'a> Assembler<'a> {
         for (j, call) in calls.iter().enumerate() {
             let point = &self.forms.points[call.point];
             let (of_y, row) = self.value(&point.argument, &call.span)?;
-            let row_sum = || row.iter().zip(calls).filter(|(_, call)| call.direction.is_none()).map(|(entry, _)| entry.taylor(0)).sum();
+            let row_sum = || {
+                row.iter()
+                    .zip(calls)
+                    .filter(|(_, call)| call.direction.is_none())
+                    .map(|(entry, _)| entry.taylor(0))
+                    .sum()
+            };
             let autonomous = || if self.forms.exponential { of_y.taylor(1) } else { row_sum() };
             butcher.c.push(point.node.clone().unwrap_or_else(autonomous).into());
             butcher.directions.push(match &call.direction {
@@ -197,12 +251,24 @@ impl<'a> Assembler<'a> {
                 Some((time, direction)) => {
                     let (of_y, slopes) = self.row(direction, self.powers[j] + 1)?;
                     if !of_y.is_zero() {
-                        return Err(bad!(call.span, "J multiplies y here, but in a linearly implicit method it multiplies increments only"));
+                        return Err(bad!(
+                            call.span,
+                            "J multiplies y here, but in a linearly implicit method it multiplies increments only"
+                        ));
                     }
+                    let has_time =
+                        |call: &Call| call.direction.is_none() && self.forms.points[call.point].node.is_some();
                     let time = match point.node {
-                        Some(_) => self.without_h(time, self.powers[j] + 1, &call.span)?,
+                        Some(_) if !time.is_zero() || calls.iter().any(has_time) => {
+                            self.without_h(time, self.powers[j] + 1, &call.span)?
+                        }
                         // Without t the equation is autonomous, where t is a component like any other.
-                        None => slopes.iter().zip(calls).filter(|(_, call)| call.direction.is_none()).map(|(slope, _)| slope.clone()).sum(),
+                        _ => slopes
+                            .iter()
+                            .zip(calls)
+                            .filter(|(_, call)| call.direction.is_none())
+                            .map(|(slope, _)| slope.clone())
+                            .sum(),
                     };
                     Some(Direction { time, slopes })
                 }
@@ -214,7 +280,10 @@ impl<'a> Assembler<'a> {
         let stages = self.named_stages(&order)?;
         let butcher = butcher.renumbered(&order);
         let scheme = if self.forms.exponential {
-            Scheme::Exponential(Exponential::new(butcher, Some(order.iter().map(|&i| propagators[i].clone()).chain([last]).collect()))?)
+            Scheme::Exponential(Exponential::new(
+                butcher,
+                Some(order.iter().map(|&i| propagators[i].clone()).chain([last]).collect()),
+            )?)
         } else {
             let mut tableau = butcher.map(|entry| entry.taylor(0));
             Exact::unify(tableau.entries_mut())?;
@@ -226,14 +295,27 @@ impl<'a> Assembler<'a> {
 
     fn named_stages(&self, order: &[usize]) -> Result<Vec<NamedStage>> {
         let mut stages = Vec::new();
-        for (i, name) in self.forms.named.iter().enumerate().filter(|(_, name)| !["y_next", "y_hat"].contains(&name.as_str())) {
+        for (i, name) in
+            self.forms.named.iter().enumerate().filter(|(_, name)| !["y_next", "y_hat"].contains(&name.as_str()))
+        {
             let value = &self.solved[i];
-            let of_call = |(atom, coefficient, _): &(Atom, Operator, Span)| if let Atom::Call(j) = atom { Some(power_of_h(coefficient)? + self.powers[*j]) } else { None };
+            let of_call = |(atom, coefficient, _): &(Atom, Operator, Span)| {
+                if let Atom::Call(j) = atom { Some(power_of_h(coefficient)? + self.powers[*j]) } else { None }
+            };
             let power = value.0.iter().find_map(of_call).unwrap_or(1);
             let (of_y, row) = self.row(value, power)?;
-            let is_argument = |&j: &usize| self.resolve(&self.forms.points[self.forms.calls[j].point].argument).is_ok_and(|argument| argument == *value);
+            let is_argument = |&j: &usize| {
+                self.resolve(&self.forms.points[self.forms.calls[j].point].argument)
+                    .is_ok_and(|argument| argument == *value)
+            };
             let weights = order.iter().map(|&j| row[j].as_scalar().filter(|_| of_y.as_scalar().is_some())).collect();
-            stages.push(NamedStage { name: name.clone(), of_y: of_y.taylor(0), power, weights, argument_of: order.iter().position(is_argument) });
+            stages.push(NamedStage {
+                name: name.clone(),
+                of_y: of_y.taylor(0),
+                power,
+                weights,
+                argument_of: order.iter().position(is_argument),
+            });
         }
         Ok(stages)
     }
@@ -242,9 +324,12 @@ impl<'a> Assembler<'a> {
 /// The stages as typed, except that each follows those it needs and that do not need it.
 fn evaluation_order(pattern: &Tableau) -> Vec<usize> {
     let s = pattern.stages();
-    let needs: Vec<Vec<bool>> = crate::algebra::linear::identity(s).iter().map(|unit| pattern.needed_by([unit])).collect();
+    let needs: Vec<Vec<bool>> =
+        crate::algebra::linear::identity(s).iter().map(|unit| pattern.needed_by([unit])).collect();
     let mut order: Vec<usize> = Vec::new();
-    while let Some(next) = (0..s).find(|&i| !order.contains(&i) && (0..s).all(|j| !needs[i][j] || needs[j][i] || order.contains(&j))) {
+    while let Some(next) =
+        (0..s).find(|&i| !order.contains(&i) && (0..s).all(|j| !needs[i][j] || needs[j][i] || order.contains(&j)))
+    {
         order.extend((0..s).filter(|&j| needs[next][j] && needs[j][next]));
     }
     order
@@ -253,8 +338,10 @@ fn evaluation_order(pattern: &Tableau) -> Vec<usize> {
 pub(super) fn require_linear_solves(tableau: &Tableau) -> Result<()> {
     let implicit = |i: usize| !tableau.a[i][i].is_zero() || (i + 1..tableau.stages()).any(|j| tableau.uses(i, j));
     if tableau.is_linearly_implicit() && (0..tableau.stages()).any(implicit) {
-        return Err(Error::input("the method uses J, but its stages cannot be found by one linear solve after another")
-            .with_help("in a linearly implicit method a stage may be implicit only through J times itself"));
+        return Err(Error::input(
+            "the method uses J, but its stages cannot be found by one linear solve after another",
+        )
+        .with_help("in a linearly implicit method a stage may be implicit only through J times itself"));
     }
     Ok(())
 }
@@ -267,17 +354,30 @@ fn mark_unknown_functions(method: &mut Method) {
         let alone = |(basis, coefficient): &(Basis, Exact)| match basis {
             Basis::Phi { scale, .. } if scale.has(name) => false,
             _ if !coefficient.has(name) => true,
-            _ => *basis == Basis::one() && coefficient.derivative(name).variables().iter().all(|other| !method.unknowns.contains(other) || exponential.c.iter().any(|c| c.has(other))),
+            _ => {
+                *basis == Basis::one()
+                    && coefficient
+                        .derivative(name)
+                        .variables()
+                        .iter()
+                        .all(|other| !method.unknowns.contains(other) || exponential.c.iter().any(|c| c.has(other)))
+            }
         };
-        !exponential.c.iter().any(|node| node.has(name)) && exponential.operators().all(|operator| operator.terms().iter().all(alone))
+        !exponential.c.iter().any(|node| node.has(name))
+            && exponential.operators().all(|operator| operator.terms().iter().all(alone))
     };
     let functions: Vec<String> = method.unknowns.iter().filter(is_function).cloned().collect();
     let zeros: Bindings = functions.iter().map(|name| (name.clone(), Exact::zero())).collect();
     let promote = |operator: &Operator| {
         let constant = operator.coefficient(&Basis::one());
-        Some(operator.substitute(&zeros)?.plus(&functions.iter().map(|name| Operator::unknown(name).scale(&constant.derivative(name))).sum()))
+        Some(
+            operator
+                .substitute(&zeros)?
+                .plus(&functions.iter().map(|name| Operator::unknown(name).scale(&constant.derivative(name))).sum()),
+        )
     };
-    let values: Option<BTreeMap<_, _>> = method.values.iter().map(|(name, value)| Some((name.clone(), promote(value)?))).collect();
+    let values: Option<BTreeMap<_, _>> =
+        method.values.iter().map(|(name, value)| Some((name.clone(), promote(value)?))).collect();
     if let (Some(promoted), Some(mut values)) = (exponential.try_map(&promote), values) {
         method.scheme = Scheme::Exponential(promoted);
         method.values.iter_mut().for_each(|(name, value)| *value = values.remove(name).unwrap_or_default());

@@ -22,11 +22,15 @@ impl Exponential {
         let propagators = propagators.unwrap_or_else(|| Exponential::usual_propagators(&c));
         let method = Exponential { a: butcher.a, b: butcher.b, b_hat: butcher.b_hat, c, propagators };
         let fault = match () {
-            () if method.propagators.len() != method.b.len() + 1 => "there must be one propagator for each stage and one for the result",
+            () if method.propagators.len() != method.b.len() + 1 => {
+                "there must be one propagator for each stage and one for the result"
+            }
             () if method.a.iter().enumerate().any(|(i, row)| !row[i..].iter().all(Operator::is_zero)) => {
                 "a stage of this exponential method depends on itself or a later one, and kutta covers explicit ones only"
             }
-            () if method.operators().any(Operator::has_pole) => "a coefficient has a pole at hA = 0, so the method is undefined for a singular A",
+            () if method.operators().any(Operator::has_pole) => {
+                "a coefficient has a pole at hA = 0, so the method is undefined for a singular A"
+            }
             () if method.free().iter().any(|name| name == "h") => "A must appear as h*A in each coefficient",
             () => return Ok(method),
         };
@@ -56,7 +60,8 @@ impl Exponential {
     }
 
     pub fn free(&self) -> Vec<String> {
-        let mut names: Vec<String> = self.operators().flat_map(Operator::free).chain(Exact::variables_of(&self.c)).collect();
+        let mut names: Vec<String> =
+            self.operators().flat_map(Operator::free).chain(Exact::variables_of(&self.c)).collect();
         names.sort_by(|a, b| natural_order(a, b));
         names.dedup();
         names
@@ -72,8 +77,16 @@ impl Method {
     /// This explicit Runge–Kutta method applied to e^{−tA} y (Lawson, 1967).
     pub fn lawson(&self) -> Result<Method> {
         let tableau = self.tableau().filter(|tableau| tableau.is_explicit() && !tableau.is_linearly_implicit());
-        let tableau = tableau.ok_or_else(|| Error::input(format!("a Lawson method needs an explicit Runge–Kutta method, and `{}` is {}", self.name, self.kind())))?;
-        let row = |entries: &Vec<Exact>, node: &Exact| entries.iter().zip(&tableau.c).map(|(entry, c)| Operator::phi(0, &(node - c)).scale(entry)).collect();
+        let tableau = tableau.ok_or_else(|| {
+            Error::input(format!(
+                "a Lawson method needs an explicit Runge–Kutta method, and `{}` is {}",
+                self.name,
+                self.kind()
+            ))
+        })?;
+        let row = |entries: &Vec<Exact>, node: &Exact| {
+            entries.iter().zip(&tableau.c).map(|(entry, c)| Operator::phi(0, &(node - c)).scale(entry)).collect()
+        };
         let exponential = Exponential {
             a: tableau.a.iter().zip(&tableau.c).map(|(entries, node)| row(entries, node)).collect(),
             b: row(&tableau.b, &Exact::one()),
@@ -83,6 +96,12 @@ impl Method {
         };
         let mut method = Method::new(format!("lawson:{}", self.name), Scheme::Exponential(exponential));
         method.about.title = Some(format!("Lawson's method on {}", self.name));
-        Ok(Method { typed: self.typed.clone(), parameters: self.free(), restrictions: self.restrictions.clone(), derived: true, ..method })
+        Ok(Method {
+            typed: self.typed.clone(),
+            parameters: self.free(),
+            restrictions: self.restrictions.clone(),
+            derived: true,
+            ..method
+        })
     }
 }

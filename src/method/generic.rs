@@ -24,7 +24,8 @@ pub enum Structure {
 
 impl Structure {
     pub(crate) const NAMES: [&str; 5] = ["explicit", "dirk", "sdirk", "esdirk", "implicit"];
-    const ALL: [Structure; 5] = [Structure::Explicit, Structure::Dirk, Structure::Sdirk, Structure::Esdirk, Structure::Implicit];
+    const ALL: [Structure; 5] =
+        [Structure::Explicit, Structure::Dirk, Structure::Sdirk, Structure::Esdirk, Structure::Implicit];
 
     pub(crate) fn name(self) -> &'static str {
         Structure::NAMES[self as usize]
@@ -32,7 +33,10 @@ impl Structure {
 
     pub(crate) fn named(name: &str) -> Result<Structure> {
         let found = Structure::ALL.into_iter().find(|structure| structure.name().eq_ignore_ascii_case(name));
-        found.ok_or_else(|| Error::input(format!("`{name}` is none of the structures: {}", Structure::NAMES.join(", "))).suggest(name, Structure::NAMES))
+        found.ok_or_else(|| {
+            Error::input(format!("`{name}` is none of the structures: {}", Structure::NAMES.join(", ")))
+                .suggest(name, Structure::NAMES)
+        })
     }
 
     /// The narrowest structure that a tableau has.
@@ -65,7 +69,8 @@ impl Structure {
             return Err(Error::input("a method has at least one stage"));
         }
         let row = |place: &dyn Fn(usize) -> Entry| (0..stages).map(|j| self.unknown(place(j))).collect();
-        let pattern = Butcher::new((0..stages).map(|i| row(&|j| Entry::A(i, j))).collect(), row(&Entry::B), row(&Entry::C));
+        let pattern =
+            Butcher::new((0..stages).map(|i| row(&|j| Entry::A(i, j))).collect(), row(&Entry::B), row(&Entry::C));
         let mut names: Vec<String> = Vec::new();
         for name in pattern.entries().flatten() {
             if !names.contains(name) {
@@ -73,7 +78,9 @@ impl Structure {
             }
         }
         let symbols = Exact::symbols(&names);
-        let tableau = pattern.map(|name| names.iter().position(|known| Some(known) == name.as_ref()).map_or_else(Exact::zero, |i| symbols[i].clone()));
+        let tableau = pattern.map(|name| {
+            names.iter().position(|known| Some(known) == name.as_ref()).map_or_else(Exact::zero, |i| symbols[i].clone())
+        });
         let mut method = Method::new(format!("{stages}-stage {}", self.name()), Scheme::Tableau(tableau));
         method.values = names.iter().cloned().zip(symbols.iter().cloned().map(Operator::from)).collect();
         if let Some(gamma) = names.iter().position(|name| name == "gamma") {
@@ -88,7 +95,11 @@ impl Method {
     pub fn with_unknown_embedded(&self) -> Result<Method> {
         let mut method = self.clone();
         let Scheme::Tableau(tableau) = &mut method.scheme else {
-            return Err(Error::input(format!("embedded weights are found for Runge–Kutta and linearly implicit methods, and `{}` is {}", self.name, self.kind())));
+            return Err(Error::input(format!(
+                "embedded weights are found for Runge–Kutta and linearly implicit methods, and `{}` is {}",
+                self.name,
+                self.kind()
+            )));
         };
         let names: Vec<String> = (0..tableau.stages()).map(|i| Entry::BHat(i).symbol()).collect();
         let symbols = Exact::symbols(&names);

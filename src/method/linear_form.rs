@@ -51,7 +51,10 @@ impl Vector {
     }
 
     pub fn coefficient(&self, atom: &Atom) -> Operator {
-        self.0.iter().find(|(known, ..)| known == atom).map_or_else(Operator::default, |(_, coefficient, _)| coefficient.clone())
+        self.0
+            .iter()
+            .find(|(known, ..)| known == atom)
+            .map_or_else(Operator::default, |(_, coefficient, _)| coefficient.clone())
     }
 
     pub fn plus(mut self, other: Vector) -> Vector {
@@ -67,7 +70,9 @@ impl Vector {
 
     pub fn times(&self, factor: &Operator) -> Result<Vector> {
         let none = BTreeMap::new();
-        let term = |(atom, coefficient, span): &(Atom, Operator, Span)| Ok((atom.clone(), Operators(&none).multiply(factor.clone(), coefficient.clone())?, span.clone()));
+        let term = |(atom, coefficient, span): &(Atom, Operator, Span)| {
+            Ok((atom.clone(), Operators(&none).multiply(factor.clone(), coefficient.clone())?, span.clone()))
+        };
         Ok(Vector::default().plus(Vector(self.0.iter().map(term).collect::<Result<_>>()?)))
     }
 
@@ -80,7 +85,8 @@ impl Vector {
 
 impl PartialEq for Vector {
     fn eq(&self, other: &Vector) -> bool {
-        self.0.len() == other.0.len() && self.0.iter().all(|(atom, coefficient, _)| other.coefficient(atom) == *coefficient)
+        self.0.len() == other.0.len()
+            && self.0.iter().all(|(atom, coefficient, _)| other.coefficient(atom) == *coefficient)
     }
 }
 
@@ -114,7 +120,8 @@ impl Forms {
                 rest.0.push((atom, coefficient, span));
                 continue;
             };
-            let (time, direction, _) = groups.entry(point).or_insert_with(|| (Operator::default(), Vector::default(), span.clone()));
+            let (time, direction, _) =
+                groups.entry(point).or_insert_with(|| (Operator::default(), Vector::default(), span.clone()));
             match along {
                 Some(atom) => direction.0.push((*atom, coefficient, span)),
                 None => *time = coefficient,
@@ -136,8 +143,10 @@ impl Forms {
     fn node(&mut self, time: &Expr) -> Result<Exact> {
         let mut scope = self.scalars.clone();
         scope.insert("t".into(), Exact::symbol("t").into());
-        let node = Operators(&scope).evaluate(time)?.as_scalar().map(|time| (time - Exact::symbol("t")) / Exact::symbol("h"));
-        node.filter(|node| !node.has("t") && !node.has("h")).ok_or_else(|| bad!(time.span, "the time must have the form t + c*h"))
+        let node =
+            Operators(&scope).evaluate(time)?.as_scalar().map(|time| (time - Exact::symbol("t")) / Exact::symbol("h"));
+        node.filter(|node| !node.has("t") && !node.has("h"))
+            .ok_or_else(|| bad!(time.span, "the time must have the form t + c*h"))
     }
 
     fn point(&mut self, call: &Expr, arguments: &[Expr]) -> Result<usize> {
@@ -145,18 +154,36 @@ impl Forms {
             [] => (Some(Exact::zero()), Vector::of(Atom::Y, &call.span)),
             [argument] => (None, self.vector(argument)?),
             [time, argument] => (Some(self.node(time)?), self.vector(argument)?),
-            _ => return Err(bad!(call.span, "expected two arguments, a time and a value").with_help("kutta covers first-order equations y' = f(t, y)")),
+            _ => {
+                return Err(bad!(call.span, "expected two arguments, a time and a value")
+                    .with_help("kutta covers first-order equations y' = f(t, y)"));
+            }
         };
         let point = Point { node, argument: self.gather(argument) };
-        Ok(self.points.iter().position(|known| *known == point).unwrap_or_else(|| (self.points.push(point), self.points.len() - 1).1))
+        Ok(self
+            .points
+            .iter()
+            .position(|known| *known == point)
+            .unwrap_or_else(|| (self.points.push(point), self.points.len() - 1).1))
     }
 
     fn function(&mut self, expr: &Expr, name: &str, arguments: &[Expr]) -> Result<Value> {
         match name {
-            "f" | "g" if arguments.is_empty() => return Err(bad!(expr.span, "`{name}` needs its arguments, as in `{name}(t, y)`")),
-            "g" if !self.exponential => return Err(bad!(expr.span, "`g` is the nonlinear part in an exponential method, but this one has no `A`").with_help("did you mean `f`?")),
+            "f" | "g" if arguments.is_empty() => {
+                return Err(bad!(expr.span, "`{name}` needs its arguments, as in `{name}(t, y)`"));
+            }
+            "g" if !self.exponential => {
+                return Err(bad!(
+                    expr.span,
+                    "`g` is the nonlinear part in an exponential method, but this one has no `A`"
+                )
+                .with_help("did you mean `f`?"));
+            }
             "J" | "f_y" | "f_t" if self.exponential => {
-                return Err(bad!(expr.span, "`{name}` in an exponential method makes it an exponential Rosenbrock method, which kutta does not cover"));
+                return Err(bad!(
+                    expr.span,
+                    "`{name}` in an exponential method makes it an exponential Rosenbrock method, which kutta does not cover"
+                ));
             }
             _ => {}
         }
@@ -166,7 +193,11 @@ impl Forms {
             "J" | "f_y" => Value::Matrix(Operator::default(), vec![(point, Exact::one().into())]),
             _ => {
                 let value = self.call(Call { point, direction: None, span: expr.span.clone() });
-                let linear = if name == "f" && self.exponential { Operators(&BTreeMap::new()).evaluate(&Expr::name("A"))? } else { Operator::default() };
+                let linear = if name == "f" && self.exponential {
+                    Operators(&BTreeMap::new()).evaluate(&Expr::name("A"))?
+                } else {
+                    Operator::default()
+                };
                 Value::Vector(value.plus(self.points[point].argument.times(&linear)?))
             }
         })
@@ -191,13 +222,32 @@ impl Domain for Forms {
             ("y", _) if arguments.is_empty() => Ok(Value::Vector(Vector::of(Atom::Y, &expr.span))),
             ("f" | "g" | "J" | "f_y" | "f_t", _) => self.function(expr, name, arguments),
             ("t", _) => Err(bad!(expr.span, "`t` may appear only in the first argument of f, g or J")),
-            ("y_prev" | "y_old" | "y_previous", _) => Err(bad!(expr.span, "an earlier step makes this a multistep method, and kutta covers one-step methods")),
-            _ if arguments.is_empty() && !self.scalars.contains_key(name) && (!self.exponential && !["h", "I", "pi"].contains(&name) || self.operators().atom(expr).is_err()) => {
-                let error = unknown_name(expr, self.scalars.keys().chain(&self.named).map(String::as_str).chain(["phi1", "phi2", "phi3"]));
-                Err(if error.help().is_some() { error } else { error.with_help(format!("declare it with `unknown {expr}` or `parameter {expr}`")) })
+            ("y_prev" | "y_old" | "y_previous", _) => {
+                Err(bad!(expr.span, "an earlier step makes this a multistep method, and kutta covers one-step methods"))
             }
-            _ if arguments.iter().flat_map(Expr::names).any(|name| name == "y" || name == "J" || self.named.iter().any(|known| known == name)) => {
-                Err(bad!(expr.span, "`{name}` of a stage or of J is outside the classes that kutta covers: Runge–Kutta, linearly implicit, and exponential with a fixed A"))
+            _ if arguments.is_empty()
+                && !self.scalars.contains_key(name)
+                && (!self.exponential && !["h", "I", "pi"].contains(&name) || self.operators().atom(expr).is_err()) =>
+            {
+                let error = unknown_name(
+                    expr,
+                    self.scalars.keys().chain(&self.named).map(String::as_str).chain(["phi1", "phi2", "phi3"]),
+                );
+                Err(if error.help().is_some() {
+                    error
+                } else {
+                    error.with_help(format!("declare it with `unknown {expr}` or `parameter {expr}`"))
+                })
+            }
+            _ if arguments
+                .iter()
+                .flat_map(Expr::names)
+                .any(|name| name == "y" || name == "J" || self.named.iter().any(|known| known == name)) =>
+            {
+                Err(bad!(
+                    expr.span,
+                    "`{name}` of a stage or of J is outside the classes that kutta covers: Runge–Kutta, linearly implicit, and exponential with a fixed A"
+                ))
             }
             _ => self.operators().atom(expr).map(Value::Scalar),
         }
@@ -208,29 +258,46 @@ impl Domain for Forms {
             (Value::Scalar(a), Value::Scalar(b)) => Value::Scalar(self.operators().add(a, b)?),
             (Value::Vector(a), Value::Vector(b)) => Value::Vector(a.plus(b)),
             (Value::Matrix(a, p), Value::Matrix(b, q)) => Value::Matrix(a.plus(&b), [p, q].concat()),
-            (Value::Matrix(a, points), Value::Scalar(b)) | (Value::Scalar(b), Value::Matrix(a, points)) => Value::Matrix(a.plus(&b), points),
+            (Value::Matrix(a, points), Value::Scalar(b)) | (Value::Scalar(b), Value::Matrix(a, points)) => {
+                Value::Matrix(a.plus(&b), points)
+            }
             (Value::Scalar(zero), vector) | (vector, Value::Scalar(zero)) if zero.is_zero() => vector,
-            _ => return Err(Error::input("this adds a coefficient to a stage").with_help("is a factor such as k1 or f(t, y) missing?")),
+            _ => {
+                return Err(Error::input("this adds a coefficient to a stage")
+                    .with_help("is a factor such as k1 or f(t, y) missing?"));
+            }
         })
     }
 
     fn multiply(&mut self, a: Value, b: Value) -> Result<Value> {
         Ok(match (a, b) {
             (Value::Scalar(a), Value::Scalar(b)) => Value::Scalar(self.operators().multiply(a, b)?),
-            (Value::Scalar(factor), Value::Vector(vector)) | (Value::Vector(vector), Value::Scalar(factor)) => Value::Vector(vector.times(&factor)?),
-            (Value::Scalar(factor), Value::Matrix(identity, points)) | (Value::Matrix(identity, points), Value::Scalar(factor)) => {
-                let scaled = |value: Operator| self.operators().multiply(factor.clone(), value);
-                Value::Matrix(scaled(identity)?, points.into_iter().map(|(point, value)| Ok((point, scaled(value)?))).collect::<Result<_>>()?)
+            (Value::Scalar(factor), Value::Vector(vector)) | (Value::Vector(vector), Value::Scalar(factor)) => {
+                Value::Vector(vector.times(&factor)?)
             }
-            (Value::Matrix(identity, points), Value::Vector(vector)) | (Value::Vector(vector), Value::Matrix(identity, points)) => {
+            (Value::Scalar(factor), Value::Matrix(identity, points))
+            | (Value::Matrix(identity, points), Value::Scalar(factor)) => {
+                let scaled = |value: Operator| self.operators().multiply(factor.clone(), value);
+                Value::Matrix(
+                    scaled(identity)?,
+                    points.into_iter().map(|(point, value)| Ok((point, scaled(value)?))).collect::<Result<_>>()?,
+                )
+            }
+            (Value::Matrix(identity, points), Value::Vector(vector))
+            | (Value::Vector(vector), Value::Matrix(identity, points)) => {
                 let mut product = vector.times(&identity)?;
                 for (point, factor) in points {
-                    let along = vector.times(&factor)?.0.into_iter().map(|(atom, coefficient, span)| (Atom::Along(point, Some(Box::new(atom))), coefficient, span));
+                    let along =
+                        vector.times(&factor)?.0.into_iter().map(|(atom, coefficient, span)| {
+                            (Atom::Along(point, Some(Box::new(atom))), coefficient, span)
+                        });
                     product = product.plus(Vector(along.collect()));
                 }
                 Value::Vector(product)
             }
-            (Value::Matrix(..), Value::Matrix(..)) => return Err(Error::input("J multiplies J here").with_help("apply them in turn: J*(J*k)")),
+            (Value::Matrix(..), Value::Matrix(..)) => {
+                return Err(Error::input("J multiplies J here").with_help("apply them in turn: J*(J*k)"));
+            }
             (Value::Vector(_), Value::Vector(_)) => return Err(nonlinear()),
         })
     }
@@ -241,7 +308,9 @@ impl Domain for Forms {
                 let inverse = self.operators().divide(Exact::one().into(), divisor)?;
                 self.multiply(a, Value::Scalar(inverse))
             }
-            Value::Matrix(..) => Err(Error::input("J cannot divide").with_help("write the linear system: (1 - gamma*h*J)*k = …")),
+            Value::Matrix(..) => {
+                Err(Error::input("J cannot divide").with_help("write the linear system: (1 - gamma*h*J)*k = …"))
+            }
             Value::Vector(_) => Err(nonlinear()),
         }
     }
@@ -249,7 +318,8 @@ impl Domain for Forms {
     fn power(&mut self, base: &Expr, exponent: &Expr) -> Result<Value> {
         match if base.as_name() == Some("e") { None } else { Some(self.evaluate(base)?) } {
             Some(Value::Vector(_)) => Err(nonlinear()),
-            Some(Value::Matrix(..)) => Err(Error::input("J cannot be raised to a power").with_help("write the linear system, (1 - gamma*h*J)*k = …, or J*(J*k)")),
+            Some(Value::Matrix(..)) => Err(Error::input("J cannot be raised to a power")
+                .with_help("write the linear system, (1 - gamma*h*J)*k = …, or J*(J*k)")),
             _ => self.operators().power(base, exponent).map(Value::Scalar),
         }
     }

@@ -143,8 +143,12 @@ impl Method {
     pub fn require_numbers(&self) -> Result<()> {
         match &self.free()[..] {
             [] => Ok(()),
-            free => Err(Error::input(format!("`{}` still has no value for {}", self.name, free.join(", ")))
-                .with_help(format!("solve for it, or give it one: `where {0} = …` in a script, `--set {0}=…` on the command line", free[0]))),
+            free => Err(Error::input(format!("`{}` still has no value for {}", self.name, free.join(", "))).with_help(
+                format!(
+                    "solve for it, or give it one: `where {0} = …` in a script, `--set {0}=…` on the command line",
+                    free[0]
+                ),
+            )),
         }
     }
 
@@ -152,9 +156,13 @@ impl Method {
     pub fn stepping_balls(&self, precision: u32) -> Result<Butcher<Ball>> {
         self.require_numbers()?;
         match &self.scheme {
-            Scheme::Tableau(tableau) => Ok(tableau.for_stepping().map(|entry| entry.to_ball(precision).unwrap_or_else(|| Ball::zero(precision)))),
+            Scheme::Tableau(tableau) => Ok(tableau
+                .for_stepping()
+                .map(|entry| entry.to_ball(precision).unwrap_or_else(|| Ball::zero(precision)))),
             Scheme::Nodal(nodal) => Ok(nodal.balls(precision)),
-            Scheme::Exponential(_) => Err(Error::input(format!("`{}` is exponential, so its coefficients are not numbers", self.name))),
+            Scheme::Exponential(_) => {
+                Err(Error::input(format!("`{}` is exponential, so its coefficients are not numbers", self.name)))
+            }
         }
     }
 
@@ -162,11 +170,15 @@ impl Method {
     /// their spellings, and over them the method's own names.
     pub fn named_values(&self) -> BTreeMap<String, Operator> {
         let entries: Vec<(Entry, Operator)> = match (&self.scheme, self.tableau()) {
-            (Scheme::Exponential(exponential), _) => exponential.butcher().labelled().map(|(entry, value)| (entry, value.clone())).collect(),
+            (Scheme::Exponential(exponential), _) => {
+                exponential.butcher().labelled().map(|(entry, value)| (entry, value.clone())).collect()
+            }
             (_, Some(tableau)) => tableau.labelled().map(|(entry, value)| (entry, value.clone().into())).collect(),
             (_, None) => Vec::new(),
         };
-        let spelt = entries.into_iter().flat_map(|(entry, value)| entry.spellings().into_iter().map(move |name| (name, value.clone())));
+        let spelt = entries
+            .into_iter()
+            .flat_map(|(entry, value)| entry.spellings().into_iter().map(move |name| (name, value.clone())));
         let free = self.free().into_iter().map(|name| (name.clone(), Exact::symbol(&name).into()));
         spelt.chain(free).chain(self.values.iter().cloned()).collect()
     }
@@ -225,6 +237,14 @@ impl Method {
         }
         let s = if let Scheme::Tableau(tableau) = &self.scheme { tableau.stages() } else { self.stage_count() };
         let slopes = crate::algebra::linear::identity(s).into_iter().enumerate();
-        slopes.map(|(i, unit)| NamedStage { name: format!("k{}", i + 1), of_y: Exact::zero(), power: 0, weights: Some(unit), argument_of: None }).collect()
+        slopes
+            .map(|(i, unit)| NamedStage {
+                name: format!("k{}", i + 1),
+                of_y: Exact::zero(),
+                power: 0,
+                weights: Some(unit),
+                argument_of: None,
+            })
+            .collect()
     }
 }

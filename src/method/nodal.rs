@@ -106,7 +106,8 @@ impl Nodal {
     }
 
     fn tableau<T: Scalar>(&self, nodes: Vec<T>) -> Option<Butcher<T>> {
-        let images: Vec<Vec<T>> = self.images.iter().map(|image| image.coefficients().iter().map(|c| nodes[0].lift(c)).collect()).collect();
+        let images: Vec<Vec<T>> =
+            self.images.iter().map(|image| image.coefficients().iter().map(|c| nodes[0].lift(c)).collect()).collect();
         let modulus: Vec<T> = self.modulus.coefficients().iter().map(|c| nodes[0].lift(c)).collect();
         let mut tableau = interpolatory(nodes, &modulus, &images, self.is_collocation())?;
         // Balls cannot show that an entry is zero, so the known zeros are set.
@@ -137,7 +138,9 @@ impl Nodal {
             // Powers of x are an ill-conditioned basis: they cost some bits for each stage.
             let working = precision + ((64 + 6 * self.stages() as u32) << round);
             let mut nodes = self.modulus.real_root_balls(working);
-            for (i, end) in [(0, 0), (self.stages() - 1, 1)].into_iter().filter(|&(_, end)| self.modulus.at(&end.into()) == 0) {
+            for (i, end) in
+                [(0, 0), (self.stages() - 1, 1)].into_iter().filter(|&(_, end)| self.modulus.at(&end.into()) == 0)
+            {
                 nodes[i] = Ball::integer(end, working);
             }
             let sure = |entry: &Ball| entry.accurate_bits() >= i64::from(precision) || round >= 3 && entry.is_finite();
@@ -161,7 +164,10 @@ impl Nodal {
 /// The tableau on `nodes`, the roots of `modulus`, whose matrix takes xᵏ to `images[k]` and whose weights integrate.
 fn interpolatory<T: Scalar>(nodes: Vec<T>, modulus: &[T], images: &[Vec<T>], dense: bool) -> Option<Butcher<T>> {
     let (s, one) = (nodes.len(), nodes[0].one_like());
-    let powers: Vec<Vec<T>> = nodes.iter().map(|x| std::iter::successors(Some(one.clone()), |power| Some(power.times(x))).take(s + 1).collect()).collect();
+    let powers: Vec<Vec<T>> = nodes
+        .iter()
+        .map(|x| std::iter::successors(Some(one.clone()), |power| Some(power.times(x))).take(s + 1).collect())
+        .collect();
     let lagrange = |(x, powers): (&T, &Vec<T>)| {
         let mut quotient = vec![modulus[s].clone()];
         modulus[1..s].iter().rev().for_each(|c| quotient.push(c.plus(&x.times(&quotient[quotient.len() - 1]))));
@@ -170,7 +176,8 @@ fn interpolatory<T: Scalar>(nodes: Vec<T>, modulus: &[T], images: &[Vec<T>], den
         Some(quotient.iter().map(|c| c.times(&scale)).collect::<Vec<T>>())
     };
     let basis: Vec<Vec<T>> = nodes.iter().zip(&powers).map(lagrange).collect::<Option<_>>()?;
-    let row = |powers: &Vec<T>| linear::apply(&basis, &images.iter().map(|image| T::dot(powers, image)).collect::<Vec<T>>());
+    let row =
+        |powers: &Vec<T>| linear::apply(&basis, &images.iter().map(|image| T::dot(powers, image)).collect::<Vec<T>>());
     let a = if s > 12 { powers.par_iter().map(row).collect() } else { powers.iter().map(row).collect() };
     let moments: Vec<T> = (1..=s).map(|k| one.scaled((1, k))).collect();
     let dense = dense.then(|| basis.iter().map(|polynomial| linear::pointwise(polynomial, &moments)).collect());
@@ -181,10 +188,12 @@ fn interpolatory<T: Scalar>(nodes: Vec<T>, modulus: &[T], images: &[Vec<T>], den
 pub fn collocation(mut nodes: Vec<Exact>) -> Result<Method> {
     limits::COLLOCATION_STAGES.check(nodes.len() * if nodes.iter().all(Exact::is_number) { 1 } else { 40 })?;
     Exact::unify(&mut nodes)?;
-    let modulus = nodes.iter().fold(vec![Exact::one()], |product, c| linear::convolve(&product, &[-c, Exact::one()], usize::MAX));
+    let modulus =
+        nodes.iter().fold(vec![Exact::one()], |product, c| linear::convolve(&product, &[-c, Exact::one()], usize::MAX));
     let integral = |k: usize| (0..=k + 1).map(|j| if j > k { Exact::ratio(1, j) } else { Exact::zero() }).collect();
     let images: Vec<Vec<Exact>> = (0..nodes.len()).map(integral).collect();
-    let tableau = interpolatory(nodes, &modulus, &images, true).ok_or_else(|| Error::input("the nodes of a collocation method must differ"))?;
+    let tableau = interpolatory(nodes, &modulus, &images, true)
+        .ok_or_else(|| Error::input("the nodes of a collocation method must differ"))?;
     let method = Method::new("collocation", Scheme::Tableau(tableau));
     Ok(Method { parameters: method.free(), derived: true, ..method })
 }

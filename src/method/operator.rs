@@ -6,7 +6,9 @@
 use crate::algebra::{Ball, Bindings, Exact, Function, factorial};
 use crate::error::{Error, Result, bad};
 use crate::limits;
-use crate::syntax::{Domain, Exacts, Expr, Kind, Literal, checked_power, checked_product, checked_sum, formula, unknown_name};
+use crate::syntax::{
+    Domain, Exacts, Expr, Kind, Literal, checked_power, checked_product, checked_sum, formula, unknown_name,
+};
 use std::collections::BTreeMap;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -32,7 +34,9 @@ impl Basis {
     /// The coefficient of Zᵐ in the Taylor series. For an unknown function it is a symbol such as `b2(0)`.
     pub fn taylor(&self, m: usize) -> Exact {
         match self {
-            Basis::Unknown(name) => Exact::symbol(&format!("{name}{}(0)", "'".repeat(m))) * reciprocal_factorial(m as i32),
+            Basis::Unknown(name) => {
+                Exact::symbol(&format!("{name}{}(0)", "'".repeat(m))) * reciprocal_factorial(m as i32)
+            }
             Basis::Phi { k, .. } if m as i32 + k < 0 => Exact::zero(),
             Basis::Phi { scale, k } => scale.pow((m as i32 + k.min(&0)) as usize) * reciprocal_factorial(m as i32 + k),
         }
@@ -41,8 +45,11 @@ impl Basis {
     /// The function as terms (coefficient, c, m) that stand for coefficient·Zᵐ e^{cZ}.
     fn exponentials(&self) -> Option<Vec<(Exact, Exact, i32)>> {
         let Basis::Phi { scale, k } = self else { return None };
-        let Some(inverse) = scale.inverse().filter(|_| *k > 0) else { return Some(vec![(Exact::one(), scale.clone(), -k)]) };
-        let polynomial = (0..*k).map(|j| (-inverse.pow((k - j) as usize) * reciprocal_factorial(j), Exact::zero(), j - k));
+        let Some(inverse) = scale.inverse().filter(|_| *k > 0) else {
+            return Some(vec![(Exact::one(), scale.clone(), -k)]);
+        };
+        let polynomial =
+            (0..*k).map(|j| (-inverse.pow((k - j) as usize) * reciprocal_factorial(j), Exact::zero(), j - k));
         Some([(inverse.pow(*k as usize), scale.clone(), -k)].into_iter().chain(polynomial).collect())
     }
 
@@ -50,7 +57,9 @@ impl Basis {
         let z = |scale: &Exact| Expr::product([formula::shortest(scale), Expr::name("h"), Expr::name("A")]);
         match self {
             Basis::Unknown(name) => Expr::name(name),
-            Basis::Phi { scale, k } if scale.is_zero() && *k > 0 => Expr::integer(1).over(z(&Exact::one()).powi(*k as usize)),
+            Basis::Phi { scale, k } if scale.is_zero() && *k > 0 => {
+                Expr::integer(1).over(z(&Exact::one()).powi(*k as usize))
+            }
             Basis::Phi { scale, k } if *k > 0 => Expr::call(format!("phi{k}"), [z(scale)]),
             Basis::Phi { scale, k } => {
                 let power = z(&Exact::one()).powi(k.unsigned_abs() as usize);
@@ -73,7 +82,11 @@ impl Operator {
 
     /// φₖ(scale·Z); φ₀ is the exponential.
     pub fn phi(k: usize, scale: &Exact) -> Operator {
-        if scale.is_zero() { reciprocal_factorial(k as i32).into() } else { Operator::term(Basis::Phi { scale: scale.clone(), k: k as i32 }, Exact::one()) }
+        if scale.is_zero() {
+            reciprocal_factorial(k as i32).into()
+        } else {
+            Operator::term(Basis::Phi { scale: scale.clone(), k: k as i32 }, Exact::one())
+        }
     }
 
     pub fn unknown(name: &str) -> Operator {
@@ -86,7 +99,9 @@ impl Operator {
         if m >= 0 || scale.is_zero() {
             return Operator::term(own, Exact::one());
         }
-        let poles = (0..-m).map(|j| Operator::exponential(&Exact::zero(), j + m).scale(&(scale.pow(j as usize) * reciprocal_factorial(j))));
+        let poles = (0..-m).map(|j| {
+            Operator::exponential(&Exact::zero(), j + m).scale(&(scale.pow(j as usize) * reciprocal_factorial(j)))
+        });
         Operator::term(own, scale.pow(-m as usize)).plus(&poles.sum())
     }
 
@@ -129,21 +144,33 @@ impl Operator {
     }
 
     pub fn scale(&self, factor: &Exact) -> Operator {
-        Operator(self.0.iter().filter(|_| !factor.is_zero()).map(|(basis, coefficient)| (basis.clone(), coefficient * factor)).collect())
+        Operator(
+            self.0
+                .iter()
+                .filter(|_| !factor.is_zero())
+                .map(|(basis, coefficient)| (basis.clone(), coefficient * factor))
+                .collect(),
+        )
     }
 
     /// The product, unless an unknown function meets another function.
     pub fn times(&self, other: &Operator) -> Option<Operator> {
-        if let Some((operator, scalar)) = other.as_scalar().map(|scalar| (self, scalar)).or_else(|| Some((other, self.as_scalar()?))) {
+        if let Some((operator, scalar)) =
+            other.as_scalar().map(|scalar| (self, scalar)).or_else(|| Some((other, self.as_scalar()?)))
+        {
             return Some(operator.scale(&scalar));
         }
         let (left, right) = (self.exponentials()?, other.exponentials()?);
-        let products = left.iter().flat_map(|(x, c, m)| right.iter().map(move |(y, d, n)| Operator::exponential(&(c + d), m + n).scale(&(x * y))));
+        let products = left.iter().flat_map(|(x, c, m)| {
+            right.iter().map(move |(y, d, n)| Operator::exponential(&(c + d), m + n).scale(&(x * y)))
+        });
         Some(products.sum())
     }
 
     fn exponentials(&self) -> Option<Vec<(Exact, Exact, i32)>> {
-        let scaled = |(basis, factor): &(Basis, Exact)| Some(basis.exponentials()?.into_iter().map(|(x, c, m)| (x * factor, c, m)).collect::<Vec<_>>());
+        let scaled = |(basis, factor): &(Basis, Exact)| {
+            Some(basis.exponentials()?.into_iter().map(|(x, c, m)| (x * factor, c, m)).collect::<Vec<_>>())
+        };
         Some(self.0.iter().map(scaled).collect::<Option<Vec<_>>>()?.concat())
     }
 
@@ -161,7 +188,9 @@ impl Operator {
     pub fn substitute(&self, bindings: &Bindings) -> Option<Operator> {
         let term = |(basis, coefficient): &(Basis, Exact)| {
             let function = match basis {
-                Basis::Phi { scale, k } if *k > 0 && !scale.is_zero() => Operator::phi(*k as usize, &scale.substitute(bindings)?),
+                Basis::Phi { scale, k } if *k > 0 && !scale.is_zero() => {
+                    Operator::phi(*k as usize, &scale.substitute(bindings)?)
+                }
                 Basis::Phi { scale, k } => Operator::exponential(&scale.substitute(bindings)?, -k),
                 Basis::Unknown(name) => Operator::unknown(name),
             };
@@ -208,7 +237,9 @@ impl Operator {
             Basis::Unknown(name) => (i32::MIN, name.clone()),
             Basis::Phi { scale, k } => (*k, formula::shortest(scale).to_string()),
         });
-        let term = |(basis, coefficient): &(Basis, Exact)| if coefficient.is_one() { basis.formula() } else { number(coefficient).times(basis.formula()) };
+        let term = |(basis, coefficient): &(Basis, Exact)| {
+            if coefficient.is_one() { basis.formula() } else { number(coefficient).times(basis.formula()) }
+        };
         Expr::sum(terms.into_iter().map(term))
     }
 }
@@ -256,7 +287,9 @@ impl Domain for Operators<'_> {
     }
 
     fn atom(&mut self, expr: &Expr) -> Result<Operator> {
-        if let Some(value) = matches!(expr.kind, Kind::Name(_) | Kind::Index(..)).then(|| self.0.get(&expr.to_string())).flatten() {
+        if let Some(value) =
+            matches!(expr.kind, Kind::Name(_) | Kind::Index(..)).then(|| self.0.get(&expr.to_string())).flatten()
+        {
             return Ok(value.clone());
         }
         let z = Operator::exponential(&Exact::zero(), 1);
@@ -268,8 +301,12 @@ impl Domain for Operators<'_> {
             Some((_, Some(k), [])) => Ok(Operator::phi(k as usize, &Exact::one())),
             Some((_, Some(k), [argument])) => self.phi(k, argument),
             Some(("exp", _, [argument])) => self.phi(0, argument),
-            Some((name, _, [argument])) if self.0.contains_key(name) && self.evaluate(argument)? == z => Ok(self.0[name].clone()),
-            Some((name, ..)) if name == "root" || name == "pi" || Function::named(name).is_some() => self.scalar(expr).map(Operator::from),
+            Some((name, _, [argument])) if self.0.contains_key(name) && self.evaluate(argument)? == z => {
+                Ok(self.0[name].clone())
+            }
+            Some((name, ..)) if name == "root" || name == "pi" || Function::named(name).is_some() => {
+                self.scalar(expr).map(Operator::from)
+            }
             _ => Err(unknown_name(expr, self.0.keys().map(String::as_str).chain(["phi1", "phi2", "phi3"]))),
         }
     }
@@ -285,13 +322,21 @@ impl Domain for Operators<'_> {
         if let (Some(a), Some(b)) = (a.as_scalar(), b.as_scalar()) {
             return checked_product(a, b).map(Operator::from);
         }
-        let depth = |x: &Operator| x.0.iter().map(|(basis, _)| if let Basis::Phi { k, .. } = basis { k.unsigned_abs() as usize + 1 } else { 1 }).sum::<usize>();
+        let depth = |x: &Operator| {
+            x.0.iter()
+                .map(|(basis, _)| if let Basis::Phi { k, .. } = basis { k.unsigned_abs() as usize + 1 } else { 1 })
+                .sum::<usize>()
+        };
         limits::TERMS.check(depth(&a).saturating_mul(depth(&b)).saturating_mul(100))?;
         a.times(&b).ok_or_else(|| Error::input("an unknown function of hA cannot multiply another function of hA"))
     }
 
     fn divide(&mut self, a: Operator, b: Operator) -> Result<Operator> {
-        let reason = if b.is_zero() { "division by zero" } else { "of the functions of hA, only its powers and exponentials can divide" };
+        let reason = if b.is_zero() {
+            "division by zero"
+        } else {
+            "of the functions of hA, only its powers and exponentials can divide"
+        };
         self.multiply(a, b.inverse().ok_or_else(|| Error::input(reason))?)
     }
 
@@ -303,7 +348,8 @@ impl Domain for Operators<'_> {
         if let Some(scalar) = value.as_scalar() {
             return checked_power(&scalar, &exponent).map(Operator::from);
         }
-        let n = exponent.to_integer().ok_or_else(|| Error::input("a function of hA can be raised to whole powers only"))?;
+        let n =
+            exponent.to_integer().ok_or_else(|| Error::input("a function of hA can be raised to whole powers only"))?;
         limits::DEGREE.check(n.unsigned_abs() as usize)?;
         let power = (0..n.abs()).try_fold(Exact::one().into(), |power, _| self.multiply(power, value.clone()))?;
         if n < 0 { self.divide(Exact::one().into(), power) } else { Ok(power) }

@@ -31,28 +31,41 @@ impl Method {
         let direction = |row: Option<Vec<Expr>>| {
             row.map(|mut row| match row.len() == s + 1 {
                 true => Ok(Direction { time: row.remove(0), slopes: row }),
-                false => Err(Error::input(format!("a direction has {} entries: one for t, and one for each stage", s + 1))),
+                false => {
+                    Err(Error::input(format!("a direction has {} entries: one for t, and one for each stage", s + 1)))
+                }
             })
             .transpose()
         };
         let directions: Vec<_> = text.directions.into_iter().map(direction).collect::<Result<_>>()?;
-        let ragged = |dense: &Vec<Vec<Expr>>| dense.len() != s || dense.iter().any(|row| row.is_empty() || row.len() != dense[0].len());
+        let ragged = |dense: &Vec<Vec<Expr>>| {
+            dense.len() != s || dense.iter().any(|row| row.is_empty() || row.len() != dense[0].len())
+        };
         if !directions.is_empty() && directions.len() != s || text.dense.as_ref().is_some_and(ragged) {
             return Err(Error::input("`dense` and `directions` need one row for each stage, all of one length"));
         }
         let counts = |j: usize| directions.get(j).is_none_or(Option::is_none);
-        let row_sum = |row: &Vec<Expr>| Expr::sum(row.iter().enumerate().filter(|&(j, _)| counts(j)).map(|(_, entry)| entry.clone()));
+        let row_sum = |row: &Vec<Expr>| {
+            Expr::sum(row.iter().enumerate().filter(|&(j, _)| counts(j)).map(|(_, entry)| entry.clone()))
+        };
         let stated: Vec<bool> = text.c.iter().map(Option::is_some).collect();
         let c = text.c.into_iter().zip(&text.a).map(|(node, row)| node.unwrap_or_else(|| row_sum(row))).collect();
         let typed = Butcher { a: text.a, b: text.b, c, b_hat: text.b_hat, dense: text.dense, directions };
         let mut typed = typed.try_map(|entry| entry.inline(constants))?;
 
         let exponential = typed.entries().flat_map(Expr::names).any(is_function_of_ha) || text.propagators.is_some();
-        let reserved = |name: &str| ["pi", "e"].contains(&name) || exponential && (is_function_of_ha(name) || ["h", "z", "Z", "I"].contains(&name));
+        let reserved = |name: &str| {
+            ["pi", "e"].contains(&name)
+                || exponential && (is_function_of_ha(name) || ["h", "z", "Z", "I"].contains(&name))
+        };
         let mut names: Vec<&Expr> = Vec::new();
         typed.entries().for_each(|entry| free_names(entry, &mut names));
         names.retain(|name| name.as_name().is_some_and(|name| !reserved(name)));
-        if let Some(word) = names.iter().find(|name| name.as_name().is_some_and(|name| ["nan", "inf", "infinity", "null", "none", "na"].contains(&name.to_lowercase().as_str()))) {
+        if let Some(word) = names.iter().find(|name| {
+            name.as_name().is_some_and(|name| {
+                ["nan", "inf", "infinity", "null", "none", "na"].contains(&name.to_lowercase().as_str())
+            })
+        }) {
             return Err(bad!(word.span, "`{word}` is not a number"));
         }
         let names: Vec<String> = names.iter().map(ToString::to_string).collect();
@@ -67,7 +80,9 @@ impl Method {
             let scope = symbols.collect();
             let exact = |typed: &Butcher<Expr>| {
                 let mut tableau = typed.try_map(|entry| Exacts(&scope).evaluate(entry))?;
-                crate::limits::JOINT_DEGREE.check(Exact::unify(tableau.entries_mut())?.map_or(1, |field| field.degree())).map(|_| tableau)
+                crate::limits::JOINT_DEGREE
+                    .check(Exact::unify(tableau.entries_mut())?.map_or(1, |field| field.degree()))
+                    .map(|_| tableau)
             };
             let tableau = match exact(&typed) {
                 Ok(tableau) => tableau,
@@ -81,9 +96,19 @@ impl Method {
             Scheme::Tableau(tableau)
         };
         // A node that was left out has no digits of its own.
-        typed.c.iter_mut().zip(stated).filter(|(_, stated)| !stated).for_each(|(node, _)| *node = Expr::name(Method::ROW_SUM));
+        typed
+            .c
+            .iter_mut()
+            .zip(stated)
+            .filter(|(_, stated)| !stated)
+            .for_each(|(node, _)| *node = Expr::name(Method::ROW_SUM));
         let method = Method::new(text.name.unwrap_or_else(|| name.into()), scheme);
-        Ok(Method { parameters: method.free(), typed: Some(typed).filter(|_| !exponential), notes: text.notes, ..method })
+        Ok(Method {
+            parameters: method.free(),
+            typed: Some(typed).filter(|_| !exponential),
+            notes: text.notes,
+            ..method
+        })
     }
 
     /// Stands in [`Method::typed`] for a node that was not stated.

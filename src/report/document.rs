@@ -40,6 +40,7 @@ pub enum Block {
     /// With no headings, a list of labels and values.
     Table(Vec<String>, Vec<Vec<Line>>),
     Tableau(Butcher<Expr>),
+    /// Lines that kutta wrote itself, each with its line end.
     Code(String),
     /// A picture, and the file that it is saved as.
     Figure(Figure, String),
@@ -116,10 +117,14 @@ impl Document {
 
     pub fn table(&mut self, headings: &[&str], rows: impl IntoIterator<Item = Vec<Line>>) {
         let rows: Vec<Vec<Line>> = rows.into_iter().collect();
-        self.blocks.extend((!rows.is_empty()).then(|| Block::Table(headings.iter().map(ToString::to_string).collect(), rows)));
+        self.blocks
+            .extend((!rows.is_empty()).then(|| Block::Table(headings.iter().map(ToString::to_string).collect(), rows)));
     }
 
     pub fn title(&self) -> &str {
-        self.blocks.iter().find_map(|block| if let Block::Heading(_, text) = block { Some(text.as_str()) } else { None }).unwrap_or("kutta")
+        self.blocks
+            .iter()
+            .find_map(|block| if let Block::Heading(_, text) = block { Some(text.as_str()) } else { None })
+            .unwrap_or("kutta")
     }
 }

@@ -10,6 +10,7 @@ use crate::method::{Butcher, Family, Method, Scheme};
 use crate::script::catalogue::Item;
 use crate::script::{ConvergenceStudy, Integration, Judgement, Outcome};
 use crate::syntax::{Comparison, Expr, formula};
+use crate::trees::Trees;
 use serde_json::{Map, Value, json};
 
 /// The object with `"version": 1` first, and each list of plain values on one line.
@@ -20,12 +21,30 @@ pub fn text(object: Value) -> String {
             Value::Array(items) => items.iter().map(|value| (None, value)).collect(),
             _ => return *out += &value.to_string(),
         };
-        let is_flat = |value: &Value| value.as_array().map_or(!value.is_object(), |items| items.iter().all(|item| !item.is_array() && !item.is_object()));
-        let inline = if value.is_array() { is_flat(value) } else { depth > 1 && members.iter().all(|(_, value)| is_flat(value)) };
+        let is_flat = |value: &Value| {
+            value
+                .as_array()
+                .map_or(!value.is_object(), |items| items.iter().all(|item| !item.is_array() && !item.is_object()))
+        };
+        let inline = if value.is_array() {
+            is_flat(value)
+        } else {
+            depth > 1 && members.iter().all(|(_, value)| is_flat(value))
+        };
         let gap = |depth: usize| if inline { String::new() } else { format!("\n{}", "  ".repeat(depth)) };
         out.push(if value.is_array() { '[' } else { '{' });
         for (i, (key, member)) in members.iter().enumerate() {
-            *out += &format!("{}{}", if i == 0 { "" } else if inline { ", " } else { "," }, gap(depth + 1));
+            *out += &format!(
+                "{}{}",
+                if i == 0 {
+                    ""
+                } else if inline {
+                    ", "
+                } else {
+                    ","
+                },
+                gap(depth + 1)
+            );
             out.extend(key.map(|key| format!("{}: ", Value::from(key.as_str()))));
             write(member, depth + 1, out);
         }
@@ -50,7 +69,11 @@ fn strings<'a>(row: impl IntoIterator<Item = &'a Expr>) -> Value {
 
 fn butcher(tableau: &Butcher<Expr>) -> Value {
     let matrix = |rows: &[Vec<Expr>]| rows.iter().map(strings).collect::<Value>();
-    let directions = tableau.directions.iter().map(|direction| direction.as_ref().map_or(Value::Null, |direction| strings([&direction.time].into_iter().chain(&direction.slopes))));
+    let directions = tableau.directions.iter().map(|direction| {
+        direction
+            .as_ref()
+            .map_or(Value::Null, |direction| strings([&direction.time].into_iter().chain(&direction.slopes)))
+    });
     let parts = [
         ("A", Some(matrix(&tableau.a))),
         ("b", Some(strings(&tableau.b))),
@@ -65,13 +88,20 @@ fn butcher(tableau: &Butcher<Expr>) -> Value {
 fn coefficients(method: &Method, digits: Option<usize>) -> Value {
     let Written { tableau, propagators, decimals } = written(method, digits);
     let extras = [("propagators", propagators.as_ref().map(strings)), ("decimals", decimals.as_ref().map(butcher))];
-    merged(butcher(&tableau), extras.into_iter().filter_map(|(key, value)| Some((key.to_string(), value?))).collect::<Map<_, _>>().into())
+    merged(
+        butcher(&tableau),
+        extras.into_iter().filter_map(|(key, value)| Some((key.to_string(), value?))).collect::<Map<_, _>>().into(),
+    )
 }
 
 fn family(method: &Method) -> Value {
-    let with = |test: fn(Comparison) -> bool| method.restrictions.iter().filter(move |restriction| test(restriction.comparison));
-    let values = |test| with(test).map(|restriction| formula::expanded(&restriction.value).to_string()).collect::<Value>();
-    let inequalities = with(|comparison| !matches!(comparison, Comparison::Equal | Comparison::Unequal)).map(|own| format!("{} {} 0", formula::expanded(&own.value), own.comparison.symbol()));
+    let with = |test: fn(Comparison) -> bool| {
+        method.restrictions.iter().filter(move |restriction| test(restriction.comparison))
+    };
+    let values =
+        |test| with(test).map(|restriction| formula::expanded(&restriction.value).to_string()).collect::<Value>();
+    let inequalities = with(|comparison| !matches!(comparison, Comparison::Equal | Comparison::Unequal))
+        .map(|own| format!("{} {} 0", formula::expanded(&own.value), own.comparison.symbol()));
     json!({
         "free": method.free(),
         "nonzero": values(|comparison| comparison == Comparison::Unequal),
@@ -87,14 +117,17 @@ pub fn method(method: &Method, digits: Option<usize>) -> Value {
 }
 
 pub fn derivation(derivation: &Derivation, digits: Option<usize>) -> Value {
-    let solutions: Value = derivation.methods.iter().map(|method| merged(coefficients(method, digits), family(method))).collect();
+    let solutions: Value =
+        derivation.methods.iter().map(|method| merged(coefficients(method, digits), family(method))).collect();
     json!({"solutions": solutions, "complete": derivation.complete, "complex": derivation.complex, "remarks": derivation.remarks})
 }
 
 fn condition(condition: &Condition) -> Value {
     let equation = json!({"order": condition.order, "equation": format!("{} = {}", condition.left, condition.right)});
     match (&condition.tree, &condition.term) {
-        (Some((tree, density, symmetry)), _) => merged(equation, json!({"tree": tree, "density": density, "symmetry": symmetry})),
+        (Some((tree, density, symmetry)), _) => {
+            merged(equation, json!({"tree": tree, "density": density, "symmetry": symmetry}))
+        }
         (None, Some(term)) => merged(equation, json!({"term": term.to_string()})),
         (None, None) => merged(equation, json!({"tree": null, "density": null, "symmetry": null})),
     }
@@ -102,6 +135,12 @@ fn condition(condition: &Condition) -> Value {
 
 pub fn conditions(conditions: &[Condition]) -> Value {
     json!({"conditions": conditions.iter().map(condition).collect::<Value>()})
+}
+
+pub fn trees(trees: &Trees, order: usize) -> Value {
+    let tree =
+        |tree| json!({"tree": trees.notation(tree), "density": trees.density(tree), "symmetry": trees.symmetry(tree)});
+    json!({"order": order, "trees": trees.of_order(order).into_iter().map(tree).collect::<Value>()})
 }
 
 pub fn list(methods: &[Listed], problems: &[&Item]) -> Value {
@@ -117,17 +156,31 @@ pub fn list(methods: &[Listed], problems: &[&Item]) -> Value {
 }
 
 pub fn check(analysis: &Analysis, suspects: &[Suspect]) -> Result<Value> {
-    let (orders, own, stability, digits) = (analysis.orders()?, analysis.properties()?, analysis.stability()?, analysis.options.digits);
+    let (orders, own, stability, digits) =
+        (analysis.orders()?, analysis.properties()?, analysis.stability()?, analysis.options.digits);
     let number = |number: Option<Number>| number.map(|number| number.text(digits));
     let ((a_stable, l_stable), (real, imaginary)) = (analysis.a_and_l_stable()?, analysis.intervals()?);
-    let failures = |failures: &[Failure]| -> Value { failures.iter().map(|failure| merged(condition(&failure.condition), json!({"residual": failure.residual.text(digits), "coefficient": failure.coefficient.text(digits)}))).collect() };
+    let failures = |failures: &[Failure]| -> Value {
+        failures
+            .iter()
+            .map(|failure| {
+                merged(
+                    condition(&failure.condition),
+                    json!({"residual": failure.residual.text(digits), "coefficient": failure.coefficient.text(digits)}),
+                )
+            })
+            .collect()
+    };
     let repairs = suspects.iter().enumerate().flat_map(|(i, suspect)| {
         suspect.repairs.iter().map(move |repair| {
             let slip = repair.slip.map(|slip| slip.name());
             json!({"entry": repair.entry.to_string(), "given": repair.given.to_string(), "repair": repair.value.to_string(), "slip": slip, "candidate": i + 1, "order": suspect.orders[0], "embedded_order": suspect.orders.get(1)})
         })
     });
-    let warning = orders.digits.filter(|&digits| digits < rounding::F64_DIGITS).map(|digits| format!("the conditions hold to {digits} digits only, which is too few for f64"));
+    let warning = orders
+        .digits
+        .filter(|&digits| digits < rounding::F64_DIGITS)
+        .map(|digits| format!("the conditions hold to {digits} digits only, which is too few for f64"));
     let common = json!({
         "name": analysis.method.name,
         "kind": analysis.method.kind(),
@@ -192,15 +245,32 @@ fn claim(judgement: &Judgement) -> Value {
 }
 
 pub fn integration(run: &Integration, judgements: &[Judgement]) -> Value {
-    let values = |values: &[crate::algebra::Ball]| values.iter().map(|value| numbers::value(value, run.arithmetic)).collect::<Value>();
+    let values = |values: &[crate::algebra::Ball]| {
+        values.iter().map(|value| numbers::value(value, run.arithmetic)).collect::<Value>()
+    };
     let point = |(i, (t, y)): (usize, &(_, Vec<_>))| {
-        let error = run.errors.get(i).map(|error| json!({"error": error.is_finite().then(|| numbers::error(error).unwrap_or_else(|| "0".into()))}));
+        let error = run.errors.get(i).map(
+            |error| json!({"error": error.is_finite().then(|| numbers::error(error).unwrap_or_else(|| "0".into()))}),
+        );
         merged(json!({"t": numbers::time(t, run.arithmetic), "y": values(y)}), error.unwrap_or_default())
     };
-    let trace = numbers::trace(run).into_iter().map(|(step, quantity, own)| json!({"step": step, "quantity": quantity, "value": values(own)}));
-    let optional = [("trace", run.traced.then(|| trace.collect())), ("rejected", run.control.map(|_| run.trajectory.rejected.into())), ("failure", run.trajectory.failure.as_ref().map(|failure| failure.message().into()))];
+    let trace = numbers::trace(run)
+        .into_iter()
+        .map(|(step, quantity, own)| json!({"step": step, "quantity": quantity, "value": values(own)}));
+    let optional = [
+        ("trace", run.traced.then(|| trace.collect())),
+        ("rejected", run.control.map(|_| run.trajectory.rejected.into())),
+        ("failure", run.trajectory.failure.as_ref().map(|failure| failure.message().into())),
+    ];
     let object = json!({"method": run.method.name, "variables": run.problem.variables, "points": run.trajectory.points.iter().enumerate().map(point).collect::<Value>(), "claims": judgements.iter().map(claim).collect::<Value>()});
-    merged(object, optional.into_iter().filter_map(|(key, value): (&str, Option<Value>)| Some((key.to_string(), value?))).collect::<Map<_, _>>().into())
+    merged(
+        object,
+        optional
+            .into_iter()
+            .filter_map(|(key, value): (&str, Option<Value>)| Some((key.to_string(), value?)))
+            .collect::<Map<_, _>>()
+            .into(),
+    )
 }
 
 pub fn convergence(study: &ConvergenceStudy, judgements: &[Judgement]) -> Value {
@@ -226,6 +296,8 @@ pub fn convergence(study: &ConvergenceStudy, judgements: &[Judgement]) -> Value 
 /// `with_places` adds where each claim stands, which a file under `--out` must not depend on.
 pub fn run(outcomes: &[Outcome], with_places: bool) -> Value {
     let script = |outcome: &Outcome| json!({"name": outcome.name, "title": outcome.title, "methods": outcome.methods.iter().map(|method| &method.name).collect::<Vec<_>>(), "error": outcome.error.as_ref().map(ToString::to_string)});
-    let placed = |judgement: &Judgement| merged(claim(judgement), if with_places { json!({"place": judgement.span.place()}) } else { Value::Null });
+    let placed = |judgement: &Judgement| {
+        merged(claim(judgement), if with_places { json!({"place": judgement.span.place()}) } else { Value::Null })
+    };
     json!({"scripts": outcomes.iter().map(script).collect::<Value>(), "claims": outcomes.iter().flat_map(Outcome::judgements).map(placed).collect::<Value>()})
 }

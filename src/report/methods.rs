@@ -29,48 +29,89 @@ pub fn written(method: &Method, digits: Option<usize>) -> Written {
     let tableau = match (&method.scheme, digits) {
         (Scheme::Exponential(exponential), _) => {
             // Its coefficients are functions, and rounding the numbers in them would break the identities among them.
-            let propagators = (!exponential.has_usual_propagators()).then(|| exponential.propagators.iter().map(Operator::formula).collect());
+            let propagators = (!exponential.has_usual_propagators())
+                .then(|| exponential.propagators.iter().map(Operator::formula).collect());
             return Written { tableau: exponential.butcher().map(Operator::formula), propagators, decimals: None };
         }
-        (Scheme::Nodal(nodal), _) if digits.is_some() || nodal.exact().is_none() => nodal.decimals(digits.unwrap_or(DEFAULT_DIGITS)),
-        (Scheme::Nodal(nodal), _) => nodal.exact().map_or_else(|| nodal.decimals(DEFAULT_DIGITS), |exact| Butcher { dense: None, ..exact }.map(formula::factored)),
+        (Scheme::Nodal(nodal), _) if digits.is_some() || nodal.exact().is_none() => {
+            nodal.decimals(digits.unwrap_or(DEFAULT_DIGITS))
+        }
+        (Scheme::Nodal(nodal), _) => nodal.exact().map_or_else(
+            || nodal.decimals(DEFAULT_DIGITS),
+            |exact| Butcher { dense: None, ..exact }.map(formula::factored),
+        ),
         (Scheme::Tableau(exact), _) => {
-            let carried = rounding::carried(method).filter(|&carried| digits.is_some_and(|digits| digits > carried) && crate::analyze::is_rounded(method));
+            let carried = rounding::carried(method)
+                .filter(|&carried| digits.is_some_and(|digits| digits > carried) && crate::analyze::is_rounded(method));
             let mut entries = exact.map(|value| number(value, carried.or(digits)));
             let typed = method.typed.iter().flat_map(Butcher::entries).zip(entries.entries_mut());
-            let is_kept = |typed: &Expr| rounding::keeps_its_digits(typed) && (digits.is_none() || carried.is_some() && typed.as_literal().is_some());
+            let is_kept = |typed: &Expr| {
+                rounding::keeps_its_digits(typed)
+                    && (digits.is_none() || carried.is_some() && typed.as_literal().is_some())
+            };
             typed.filter(|(typed, _)| is_kept(typed)).for_each(|(typed, entry)| *entry = typed.clone());
             entries
         }
     };
     let has_root = tableau.entries().any(|entry| entry.mentions("root"));
-    let decimals = method.tableau().filter(|_| has_root).map(|exact| exact.map(|value| formula::decimal(value, DEFAULT_DIGITS)));
+    let decimals =
+        method.tableau().filter(|_| has_root).map(|exact| exact.map(|value| formula::decimal(value, DEFAULT_DIGITS)));
     Written { tableau, propagators: None, decimals }
 }
 
 /// A linearly implicit method as a script, since its stages are not all of one kind.
 fn as_script(name: &str, exact: &Tableau, tableau: &Butcher<Expr>) -> String {
     let (h, y) = (|| Expr::name("h"), || Expr::name("y"));
-    let sum = |weights: &[Expr]| Expr::sum(weights.iter().enumerate().map(|(j, weight)| weight.clone().times(Expr::name(format!("k{}", j + 1)))));
+    let sum = |weights: &[Expr]| {
+        Expr::sum(weights.iter().enumerate().map(|(j, weight)| weight.clone().times(Expr::name(format!("k{}", j + 1)))))
+    };
     let stage = |i: usize| {
-        let at = |function: &str| Expr::call(function, [Expr::name("t").plus(tableau.c[i].clone().times(h())), y().plus(sum(&tableau.a[i]))]);
-        let value = tableau.direction(i).map_or_else(|| h().times(at("f")), |direction| Expr::product([h(), at("J"), sum(&direction.slopes)]).plus(Expr::product([direction.time.clone(), h().powi(2), at("f_t")])));
+        let at = |function: &str| {
+            Expr::call(function, [Expr::name("t").plus(tableau.c[i].clone().times(h())), y().plus(sum(&tableau.a[i]))])
+        };
+        let value = tableau.direction(i).map_or_else(
+            || h().times(at("f")),
+            |direction| {
+                Expr::product([h(), at("J"), sum(&direction.slopes)]).plus(Expr::product([
+                    direction.time.clone(),
+                    h().powi(2),
+                    at("f_t"),
+                ]))
+            },
+        );
         let value = value.to_string();
         format!("    k{} = {}\n", i + 1, if value.len() > 80 { value.replace(" + h", "\n        + h") } else { value })
     };
-    let free = Some(Exact::variables_of(exact.entries())).filter(|free| !free.is_empty()).map_or(String::new(), |free| format!("    parameter {}\n", free.join(", ")));
-    let results: String = tableau.weight_rows().zip(["y_next", "y_hat"]).map(|(weights, name)| format!("    {name} = {}\n", y().plus(sum(weights)))).collect();
-    format!("method {}:\n{free}{}{results}", name.replace(|c: char| !c.is_alphanumeric() && c != '-', "_"), (0..tableau.stages()).map(stage).collect::<String>())
+    let free = Some(Exact::variables_of(exact.entries()))
+        .filter(|free| !free.is_empty())
+        .map_or(String::new(), |free| format!("    parameter {}\n", free.join(", ")));
+    let results: String = tableau
+        .weight_rows()
+        .zip(["y_next", "y_hat"])
+        .map(|(weights, name)| format!("    {name} = {}\n", y().plus(sum(weights))))
+        .collect();
+    format!(
+        "method {}:\n{free}{}{results}",
+        name.replace(|c: char| !c.is_alphanumeric() && c != '-', "_"),
+        (0..tableau.stages()).map(stage).collect::<String>()
+    )
 }
 
 /// The values that were found for a method's own unknowns.
 pub fn solved_values(method: &Method, digits: Option<usize>) -> Vec<Equation> {
     let is_solved = |(name, value): &&(String, Operator)| !value.free().contains(name);
-    method.values.iter().filter(is_solved).map(|(name, value)| equation(Expr::name(name), value.formula_with(&|value| number(value, digits)))).collect()
+    method
+        .values
+        .iter()
+        .filter(is_solved)
+        .map(|(name, value)| equation(Expr::name(name), value.formula_with(&|value| number(value, digits))))
+        .collect()
 }
 
 pub fn restrictions(method: &Method) -> Vec<Inline> {
-    let relation = |restriction: &crate::method::Restriction| Inline::Relation(formula::expanded(&restriction.value), restriction.comparison.symbol(), Expr::integer(0));
+    let relation = |restriction: &crate::method::Restriction| {
+        Inline::Relation(formula::expanded(&restriction.value), restriction.comparison.symbol(), Expr::integer(0))
+    };
     method.restrictions.iter().map(relation).collect()
 }
 
@@ -84,15 +125,32 @@ impl Document {
         }
         if let Some(decimals) = decimals {
             let rows = decimals.labelled().filter(|(entry, _)| tableau[*entry].mentions("root"));
-            self.equations(rows.map(|(entry, value)| Equation { left: entry.formula(), sign: "≈", right: value.clone() }));
+            self.equations(rows.map(|(entry, value)| Equation {
+                left: entry.formula(),
+                sign: "≈",
+                right: value.clone(),
+            }));
         }
         if let Some(propagators) = propagators {
-            self.paragraph([parts!["In the stages and the result, y is multiplied by "], listed(propagators.into_iter().map(Inline::Math)), parts!["."]].concat());
+            self.paragraph(
+                [
+                    parts!["In the stages and the result, y is multiplied by "],
+                    listed(propagators.into_iter().map(Inline::Math)),
+                    parts!["."],
+                ]
+                .concat(),
+            );
         }
         if let Some(dense) = &tableau.dense {
-            let polynomial = |row: &Vec<Expr>| Expr::sum(row.iter().enumerate().map(|(k, c)| c.clone().times(Expr::name("theta").powi(k + 1))));
+            let polynomial = |row: &Vec<Expr>| {
+                Expr::sum(row.iter().enumerate().map(|(k, c)| c.clone().times(Expr::name("theta").powi(k + 1))))
+            };
             self.text("The weights for dense output at t + θh:");
-            self.equations(dense.iter().enumerate().map(|(i, row)| equation(Expr::call(format!("w{}", i + 1), [Expr::name("theta")]), polynomial(row))));
+            self.equations(
+                dense.iter().enumerate().map(|(i, row)| {
+                    equation(Expr::call(format!("w{}", i + 1), [Expr::name("theta")]), polynomial(row))
+                }),
+            );
         }
         self.family(method);
         method.notes.iter().for_each(|note| self.text(note));
@@ -101,14 +159,31 @@ impl Document {
     pub fn family(&mut self, method: &Method) {
         let free = method.free();
         if !free.is_empty() {
-            let conditions = Some(restrictions(method)).filter(|all| !all.is_empty()).map(|all| [parts![", where "], listed(all)].concat());
-            self.paragraph([parts!["Free: "], listed(free.iter().map(|name| Inline::Math(Expr::name(name)))), conditions.unwrap_or_default(), parts!["."]].concat());
+            let conditions = Some(restrictions(method))
+                .filter(|all| !all.is_empty())
+                .map(|all| [parts![", where "], listed(all)].concat());
+            self.paragraph(
+                [
+                    parts!["Free: "],
+                    listed(free.iter().map(|name| Inline::Math(Expr::name(name)))),
+                    conditions.unwrap_or_default(),
+                    parts!["."],
+                ]
+                .concat(),
+            );
         }
     }
 
     pub fn method(&mut self, level: usize, method: &Method, digits: Option<usize>) {
-        self.heading(level, method.about.title.as_ref().map_or(method.name.clone(), |title| format!("{}: {title}", method.name)));
-        let source = method.about.citation.as_ref().map_or(String::new(), |citation| format!(" Source: {}.", citation.trim_end_matches('.')));
+        self.heading(
+            level,
+            method.about.title.as_ref().map_or(method.name.clone(), |title| format!("{}: {title}", method.name)),
+        );
+        let source = method
+            .about
+            .citation
+            .as_ref()
+            .map_or(String::new(), |citation| format!(" Source: {}.", citation.trim_end_matches('.')));
         self.text(format!("Kind: {}, {}.{source}", method.kind(), counted(method.stage_count(), "stage")));
         self.tableau(method, digits);
     }
@@ -120,25 +195,49 @@ impl Document {
             0 if !complete => "No solution was found. That is no proof that there is none.".into(),
             0 if complex + excluded > 0 => "None exists that is real and meets the constraints.".into(),
             0 => "None exists: every case of the conditions ends in a contradiction, in exact arithmetic.".into(),
-            count if *abandoned => format!("{} so far. The search stopped, so the list is incomplete.", counted(count, "solution")),
+            count if *abandoned => {
+                format!("{} so far. The search stopped, so the list is incomplete.", counted(count, "solution"))
+            }
             count => format!("{}.", counted(count, "solution")),
         };
         if *complex > 0 {
-            lead += &format!(" Not listed: {}, counting each numbering of the stages.", counted(*complex, "complex solution"));
+            lead += &format!(
+                " Not listed: {}, counting each numbering of the stages.",
+                counted(*complex, "complex solution")
+            );
         }
         self.text(lead);
         remarks.iter().for_each(|remark| self.text(remark));
         for (i, method) in methods.iter().enumerate() {
-            let relations = method.restrictions.iter().filter(|restriction| restriction.comparison == crate::syntax::Comparison::Equal).count();
+            let relations = method
+                .restrictions
+                .iter()
+                .filter(|restriction| restriction.comparison == crate::syntax::Comparison::Equal)
+                .count();
             if methods.len() > 1 {
                 let dimension = method.free().len().saturating_sub(relations);
-                self.heading(level, format!("Solution {}{}", i + 1, if dimension > 0 { format!(": a family with {}", counted(dimension, "parameter")) } else { String::new() }));
+                self.heading(
+                    level,
+                    format!(
+                        "Solution {}{}",
+                        i + 1,
+                        if dimension > 0 {
+                            format!(": a family with {}", counted(dimension, "parameter"))
+                        } else {
+                            String::new()
+                        }
+                    ),
+                );
             }
             // A method typed as equations has its own names for its coefficients.
             if !method.stages.is_empty() || matches!(method.scheme, Scheme::Exponential(_)) {
                 self.equations(solved_values(method, digits));
             }
-            if matches!(method.scheme, Scheme::Exponential(_)) { self.family(method) } else { self.tableau(method, digits) }
+            if matches!(method.scheme, Scheme::Exponential(_)) {
+                self.family(method)
+            } else {
+                self.tableau(method, digits)
+            }
             if relations > 0 {
                 self.text("These parameters are tied by equations with no rational solution. kutta has not decided whether real values satisfy them.");
             }
@@ -162,12 +261,38 @@ pub fn list(methods: &[Listed], problems: &[&Item]) -> Document {
     document.heading(1, "Methods");
     let row = |Listed { item, method, orders }: &Listed| {
         let order = orders.get(1).map_or(orders[0].to_string(), |embedded| format!("{}({embedded})", orders[0]));
-        vec![parts![code(&item.name)], parts![method.stage_count().to_string()], parts![order], parts![method.kind()], parts![origin(method)], parts![item.about.title.clone().unwrap_or_default()]]
+        vec![
+            parts![code(&item.name)],
+            parts![method.stage_count().to_string()],
+            parts![order],
+            parts![method.kind()],
+            parts![origin(method)],
+            parts![item.about.title.clone().unwrap_or_default()],
+        ]
     };
-    let families = Family::ALL.map(|(_, name, title, order)| vec![parts![code(format!("{name}:S"))], parts!["S"], parts![order], parts!["implicit"], parts!["derived"], parts![title]]);
+    let families = Family::ALL.map(|(_, name, title, order)| {
+        vec![
+            parts![code(format!("{name}:S"))],
+            parts!["S"],
+            parts![order],
+            parts!["implicit"],
+            parts!["derived"],
+            parts![title],
+        ]
+    });
     document.table(&["name", "stages", "order", "kind", "origin", "title"], methods.iter().map(row).chain(families));
-    document.paragraph(parts![code("lawson:METHOD"), " is Lawson's method on any explicit one, and ", code("collocation:1/3,1"), " collocation on any nodes."]);
+    document.paragraph(parts![
+        code("lawson:METHOD"),
+        " is Lawson's method on any explicit one, and ",
+        code("collocation:1/3,1"),
+        " collocation on any nodes."
+    ]);
     document.heading(1, "Problems");
-    document.table(&["name", "title"], problems.iter().map(|item| vec![parts![code(&item.name)], parts![item.about.title.clone().unwrap_or_default()]]));
+    document.table(
+        &["name", "title"],
+        problems
+            .iter()
+            .map(|item| vec![parts![code(&item.name)], parts![item.about.title.clone().unwrap_or_default()]]),
+    );
     document
 }

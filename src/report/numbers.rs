@@ -19,7 +19,14 @@ pub fn value(value: &Ball, arithmetic: Arithmetic) -> String {
 }
 
 pub fn time(t: &Ball, arithmetic: Arithmetic) -> String {
-    decimal::trim(&value(t, if let Arithmetic::Digits(digits) = arithmetic { Arithmetic::Digits(digits.max(Arithmetic::DEFAULT_DIGITS)) } else { arithmetic }))
+    decimal::trim(&value(
+        t,
+        if let Arithmetic::Digits(digits) = arithmetic {
+            Arithmetic::Digits(digits.max(Arithmetic::DEFAULT_DIGITS))
+        } else {
+            arithmetic
+        },
+    ))
 }
 
 /// `None` for an error that cannot be told from zero.
@@ -30,7 +37,10 @@ pub fn error(error: &Ball) -> Option<String> {
 pub fn order(order: &Ball) -> Option<String> {
     let hundredths = |value: f64| (100.0 * value).round();
     let (value, radius) = (order.to_f64(), order.radius().to_f64());
-    [(2, radius < 1e-4 || hundredths(value - radius) == hundredths(value + radius)), (1, radius < 0.02)].into_iter().find(|(_, sure)| *sure).map(|(places, _)| format!("{value:.places$}"))
+    [(2, radius < 1e-4 || hundredths(value - radius) == hundredths(value + radius)), (1, radius < 0.02)]
+        .into_iter()
+        .find(|(_, sure)| *sure)
+        .map(|(places, _)| format!("{value:.places$}"))
 }
 
 fn arithmetic(arithmetic: Arithmetic) -> String {
@@ -42,7 +52,10 @@ fn arithmetic(arithmetic: Arithmetic) -> String {
 
 pub fn step_size(step: &Expr) -> Expr {
     let exact = step.exact().ok();
-    let short = exact.as_ref().and_then(|exact| decimal::terminating(exact.as_rational()?, 4)).map(|text| Expr::from_decimal(&text));
+    let short = exact
+        .as_ref()
+        .and_then(|exact| decimal::terminating(exact.as_rational()?, 4))
+        .map(|text| Expr::from_decimal(&text));
     short.or_else(|| exact.as_ref().map(crate::syntax::formula::shortest)).unwrap_or_else(|| step.clone())
 }
 
@@ -62,12 +75,19 @@ pub fn trace(run: &Integration) -> Vec<(usize, String, &[Ball])> {
             last[stage] = (shown.clone(), n > 0 && (last[stage].1 || last[stage].0 == shown));
         }
         let label = match *quantity {
-            Quantity::Iterate(stage, _) | Quantity::Residual(stage, _) | Quantity::Derivative(stage, _) if last[stage].1 => continue,
+            Quantity::Iterate(stage, _) | Quantity::Residual(stage, _) | Quantity::Derivative(stage, _)
+                if last[stage].1 =>
+            {
+                continue;
+            }
             Quantity::Stage(stage) => names[stage].clone(),
             Quantity::Iterate(stage, n) => format!("{}[{n}]", names[stage]),
             Quantity::Residual(stage, n) => format!("F({}[{n}])", names[stage]),
             Quantity::Derivative(stage, n) => format!("F'({}[{n}])", names[stage]),
-            Quantity::Result => format!("{unknown}({})", run.trajectory.points.get(*step).map_or(String::new(), |(t, _)| time(t, run.arithmetic))),
+            Quantity::Result => format!(
+                "{unknown}({})",
+                run.trajectory.points.get(*step).map_or(String::new(), |(t, _)| time(t, run.arithmetic))
+            ),
         };
         lines.push((*step, label, &values[..]));
     }
@@ -79,8 +99,21 @@ impl Document {
         if problem.variables.len() > COLUMNS {
             return self.text(format!("A system of {} equations.", problem.variables.len()));
         }
-        let slopes = problem.variables.iter().zip(&problem.rhs).filter(|(name, rhs)| rhs.as_name() != Some(&format!("{name}'"))).map(|(name, rhs)| equation(Expr::name(format!("{name}'")), rhs.clone()));
-        self.equations(slopes.chain(problem.variables.iter().zip(&problem.initial).map(|(name, value)| equation(Expr::call(name, [problem.start.clone()]), value.clone()))));
+        let slopes = problem
+            .variables
+            .iter()
+            .zip(&problem.rhs)
+            .filter(|(name, rhs)| rhs.as_name() != Some(&format!("{name}'")))
+            .map(|(name, rhs)| equation(Expr::name(format!("{name}'")), rhs.clone()));
+        self.equations(
+            slopes.chain(
+                problem
+                    .variables
+                    .iter()
+                    .zip(&problem.initial)
+                    .map(|(name, value)| equation(Expr::call(name, [problem.start.clone()]), value.clone())),
+            ),
+        );
     }
 
     fn trace(&mut self, level: usize, run: &Integration) {
@@ -88,21 +121,52 @@ impl Document {
             let step = records[0].0;
             let start = run.trajectory.points.get(step - 1).map(|(t, _)| time(t, run.arithmetic));
             self.heading(level, format!("Step {step}, from t = {}", start.unwrap_or_default()));
-            self.table(&[], records.iter().map(|(_, label, values)| vec![parts![code(label)], parts![code(vector(values, run.arithmetic))]]));
+            self.table(
+                &[],
+                records
+                    .iter()
+                    .map(|(_, label, values)| vec![parts![code(label)], parts![code(vector(values, run.arithmetic))]]),
+            );
         }
     }
 
     pub fn integration(&mut self, level: usize, run: &Integration) {
         let (problem, points) = (&run.problem, &run.trajectory.points);
-        self.heading(level, if problem.name.is_empty() { format!("Integration with {}", run.method.name) } else { format!("{} with {}", problem.name, run.method.name) });
+        self.heading(
+            level,
+            if problem.name.is_empty() {
+                format!("Integration with {}", run.method.name)
+            } else {
+                format!("{} with {}", problem.name, run.method.name)
+            },
+        );
         self.problem(problem);
         let mut how = match run.control {
-            Some(control) => parts![format!("{} taken and {} rejected, with rtol {:e} and atol {:e}", counted(points.len() - 1, "step"), run.trajectory.rejected, control.rtol, control.atol)],
-            None => parts![format!("{} of ", counted(run.grid.count, "step")), step_size(&run.grid.step), if run.grid.fits { "" } else { ", the last one shorter" }],
+            Some(control) => parts![format!(
+                "{} taken and {} rejected, with rtol {:e} and atol {:e}",
+                counted(points.len() - 1, "step"),
+                run.trajectory.rejected,
+                control.rtol,
+                control.atol
+            )],
+            None => parts![
+                format!("{} of ", counted(run.grid.count, "step")),
+                step_size(&run.grid.step),
+                if run.grid.fits { "" } else { ", the last one shorter" }
+            ],
         };
         how.push(format!(", {}.", arithmetic(run.arithmetic)).into());
-        how.extend(run.solver.sweeps.map(|count| format!(" Stages by a linearised predictor and {}.", count.map_or("fixed-point sweeps".into(), |count| counted(count, "fixed-point sweep"))).into()));
-        how.extend((matches!(run.method.scheme, Scheme::Exponential(_)) && problem.linear.is_none()).then(|| " No A was given, so it is the part of the right-hand side that is linear with constant coefficients.".into()));
+        how.extend(run.solver.sweeps.map(|count| {
+            format!(
+                " Stages by a linearised predictor and {}.",
+                count.map_or("fixed-point sweeps".into(), |count| counted(count, "fixed-point sweep"))
+            )
+            .into()
+        }));
+        how.extend((matches!(run.method.scheme, Scheme::Exponential(_)) && problem.linear.is_none()).then(|| {
+            " No A was given, so it is the part of the right-hand side that is linear with constant coefficients."
+                .into()
+        }));
         self.paragraph(how);
         if run.traced {
             self.trace(level + 1, run);
@@ -110,40 +174,86 @@ impl Document {
         }
         let n = problem.variables.len();
         let columns: Vec<usize> = if n <= COLUMNS { (0..n).collect() } else { vec![0, n / 2, n - 1] };
-        let headings: Vec<&str> = ["t"].into_iter().chain(columns.iter().map(|&i| problem.variables[i].as_str())).chain((!run.errors.is_empty()).then_some("error")).collect();
+        let headings: Vec<&str> = ["t"]
+            .into_iter()
+            .chain(columns.iter().map(|&i| problem.variables[i].as_str()))
+            .chain((!run.errors.is_empty()).then_some("error"))
+            .collect();
         let row = |(i, (t, y)): (usize, &(Ball, Vec<Ball>))| -> Vec<Line> {
-            let error = run.errors.get(i).map(|own| if own.is_finite() { error(own).unwrap_or_else(|| "0".into()) } else { "undefined".into() });
-            [time(t, run.arithmetic)].into_iter().chain(columns.iter().map(|&j| value(&y[j], run.arithmetic))).chain(error).map(|text| parts![Inline::Code(text)]).collect()
+            let error = run
+                .errors
+                .get(i)
+                .map(|own| if own.is_finite() { error(own).unwrap_or_else(|| "0".into()) } else { "undefined".into() });
+            [time(t, run.arithmetic)]
+                .into_iter()
+                .chain(columns.iter().map(|&j| value(&y[j], run.arithmetic)))
+                .chain(error)
+                .map(|text| parts![Inline::Code(text)])
+                .collect()
         };
         self.table(&headings, points.iter().enumerate().map(row));
         if let Some(failure) = &run.trajectory.failure {
-            self.paragraph(parts![Inline::Status(Tone::Caution, "The run stopped".into()), format!(" in {}.", failure.message())]);
+            self.paragraph(parts![
+                Inline::Status(Tone::Caution, "The run stopped".into()),
+                format!(" in {}.", failure.message())
+            ]);
         }
     }
 
     pub fn convergence(&mut self, level: usize, study: &ConvergenceStudy) {
-        self.heading(level, if study.problem.name.is_empty() { "Convergence".into() } else { format!("Convergence on {}", study.problem.name) });
+        self.heading(
+            level,
+            if study.problem.name.is_empty() {
+                "Convergence".into()
+            } else {
+                format!("Convergence on {}", study.problem.name)
+            },
+        );
         self.problem(&study.problem);
-        let truth = if study.problem.exact.iter().any(Option::is_some) { "the exact solution" } else { "a reference run with Radau IIA" };
+        let truth = if study.problem.exact.iter().any(Option::is_some) {
+            "the exact solution"
+        } else {
+            "a reference run with Radau IIA"
+        };
         let how = if study.arithmetic == Arithmetic::F64 { "f64" } else { "arbitrary precision" };
-        self.text(format!("Errors in the maximum norm against {truth}, in {how}. The local error is that of the first step."));
+        self.text(format!(
+            "Errors in the maximum norm against {truth}, in {how}. The local error is that of the first step."
+        ));
         for method in &study.methods {
-            let stiff = method.stiff_order.map_or(String::new(), |(strong, weak)| format!("; stiff order {strong} strong, {weak} weak"));
-            self.heading(level + 1, format!("{}: predicted order {}, local order {}{stiff}", method.name, method.order, method.order + 1));
+            let stiff = method
+                .stiff_order
+                .map_or(String::new(), |(strong, weak)| format!("; stiff order {strong} strong, {weak} weak"));
+            self.heading(
+                level + 1,
+                format!("{}: predicted order {}, local order {}{stiff}", method.name, method.order, method.order + 1),
+            );
             let row = |(i, own): (usize, &crate::step::Level)| {
                 let pair = |local: bool| {
-                    let size = if local { &own.local } else { &own.global }.as_ref().map_or("failed".into(), |size| error(size).unwrap_or_else(|| "too small to tell".into()));
-                    [parts![code(size)], parts![method.convergence.observed(i, local).as_ref().and_then(order).unwrap_or_default()]]
+                    let size = if local { &own.local } else { &own.global }
+                        .as_ref()
+                        .map_or("failed".into(), |size| error(size).unwrap_or_else(|| "too small to tell".into()));
+                    [
+                        parts![code(size)],
+                        parts![method.convergence.observed(i, local).as_ref().and_then(order).unwrap_or_default()],
+                    ]
                 };
-                [[parts![own.grid.count.to_string()], parts![step_size(&own.grid.step)]], pair(false), pair(true)].concat()
+                [[parts![own.grid.count.to_string()], parts![step_size(&own.grid.step)]], pair(false), pair(true)]
+                    .concat()
             };
-            self.table(&["steps", "h", "global error", "order", "local error", "order"], method.convergence.levels.iter().enumerate().map(row));
-            if let Some((own, Err(failure))) = method.convergence.levels.iter().map(|own| (own, &own.global)).rfind(|(_, global)| global.is_err()) {
+            self.table(
+                &["steps", "h", "global error", "order", "local error", "order"],
+                method.convergence.levels.iter().enumerate().map(row),
+            );
+            if let Some((own, Err(failure))) =
+                method.convergence.levels.iter().map(|own| (own, &own.global)).rfind(|(_, global)| global.is_err())
+            {
                 self.text(format!("With {} the run failed in {}.", counted(own.grid.count, "step"), failure.message()));
             }
         }
         if study.methods.iter().any(|method| method.stiff_order.is_some()) {
-            self.text("A stiff order is a guarantee for a whole class of problems, so a method may do better on one of them.");
+            self.text(
+                "A stiff order is a guarantee for a whole class of problems, so a method may do better on one of them.",
+            );
         }
     }
 }

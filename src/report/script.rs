@@ -10,33 +10,61 @@ use crate::syntax::script::Verdict;
 fn stated(judgement: &Judgement) -> Line {
     let step = judgement.step.map_or(String::new(), |step| format!("step {step}: "));
     match (&judgement.printed, judgement.first_wrong_digit(), judgement.claim.rsplit_once(" = ")) {
-        (Some(printed), Some(at), Some((left, _))) => parts![step, code(format!("{left} = ")), Inline::Marked(printed.clone(), at)],
+        (Some(printed), Some(at), Some((left, _))) => {
+            parts![step, code(format!("{left} = ")), Inline::Marked(printed.clone(), at)]
+        }
         _ => parts![step, code(&judgement.claim)],
     }
 }
 
 fn verdict(judgement: &Judgement) -> Line {
-    let tone = if !judgement.passes() { Tone::Bad } else if judgement.erratum { Tone::Caution } else { Tone::Good };
+    let tone = if !judgement.passes() {
+        Tone::Bad
+    } else if judgement.erratum {
+        Tone::Caution
+    } else {
+        Tone::Good
+    };
     parts![Inline::Status(tone, judgement.verdict.name().into())]
 }
 
 fn remark(judgement: &Judgement) -> Line {
-    let continued = judgement.continued.as_ref().filter(|_| judgement.verdict == Verdict::Wrong).map(|value| format!("the printed values before it give {value}"));
-    let mismatch = (judgement.erratum && !judgement.passes()).then(|| format!("the script calls it {}", judgement.stated.map_or("an erratum", Verdict::name)));
+    let continued = judgement
+        .continued
+        .as_ref()
+        .filter(|_| judgement.verdict == Verdict::Wrong)
+        .map(|value| format!("the printed values before it give {value}"));
+    let mismatch = (judgement.erratum && !judgement.passes())
+        .then(|| format!("the script calls it {}", judgement.stated.map_or("an erratum", Verdict::name)));
     let sampled = judgement.truth.sampled.then(|| "compared numerically".into());
-    parts![mismatch.into_iter().chain(judgement.remark.clone()).chain(continued).chain(sampled).collect::<Vec<_>>().join("; ")]
+    parts![
+        mismatch
+            .into_iter()
+            .chain(judgement.remark.clone())
+            .chain(continued)
+            .chain(sampled)
+            .collect::<Vec<_>>()
+            .join("; ")
+    ]
 }
 
 impl Document {
     pub fn claims(&mut self, judgements: &[&Judgement]) {
         let row = |judgement: &&Judgement| {
-            let truth = if judgement.verdict == Verdict::Correct && judgement.printed.is_none() { Line::new() } else { parts![code(&judgement.truth.value)] };
+            let truth = if judgement.verdict == Verdict::Correct && judgement.printed.is_none() {
+                Line::new()
+            } else {
+                parts![code(&judgement.truth.value)]
+            };
             vec![stated(judgement), verdict(judgement), truth, remark(judgement)]
         };
         let rows: Vec<Vec<Line>> = judgements.iter().map(row).collect();
         let is_blank = |cell: &Line| cell.iter().all(|inline| matches!(inline, Inline::Text(text) if text.is_empty()));
         let used: Vec<usize> = (0..4).filter(|&j| rows.iter().any(|row| !is_blank(&row[j]))).collect();
-        let subject = judgements.first().and_then(|judgement| judgement.subject.as_ref()).map_or("claim".into(), |subject| format!("claim on {subject}"));
+        let subject = judgements
+            .first()
+            .and_then(|judgement| judgement.subject.as_ref())
+            .map_or("claim".into(), |subject| format!("claim on {subject}"));
         let headings: Vec<&str> = used.iter().map(|&j| [&subject, "verdict", "true", "remark"][j]).collect();
         self.table(&headings, rows.iter().map(|row| used.iter().map(|&j| row[j].clone()).collect()));
     }
@@ -44,21 +72,31 @@ impl Document {
     /// All the working of a script.
     pub fn script(&mut self, outcome: &Outcome) -> Result<()> {
         self.heading(1, outcome.title.as_ref().unwrap_or(&outcome.name));
-        let together = |a: &Event, b: &Event| matches!((a, b), (Event::Claim(a), Event::Claim(b)) if a.subject == b.subject);
+        let together =
+            |a: &Event, b: &Event| matches!((a, b), (Event::Claim(a), Event::Claim(b)) if a.subject == b.subject);
         for events in outcome.events.chunk_by(together) {
             match &events[0] {
-                Event::Claim(_) => self.claims(&events.iter().filter_map(|event| if let Event::Claim(judgement) = event { Some(judgement) } else { None }).collect::<Vec<_>>()),
+                Event::Claim(_) => self.claims(
+                    &events
+                        .iter()
+                        .filter_map(|event| if let Event::Claim(judgement) = event { Some(judgement) } else { None })
+                        .collect::<Vec<_>>(),
+                ),
                 Event::Note(note) => self.text(note),
                 Event::Defined(name, equations) => {
                     self.heading(2, format!("The method {name}"));
-                    self.equations(equations.iter().filter_map(|relation| Some(Equation { left: relation.left.clone(), sign: "=", right: relation.equation()?.1.clone() })));
+                    self.equations(equations.iter().filter_map(|relation| {
+                        Some(Equation { left: relation.left.clone(), sign: "=", right: relation.equation()?.1.clone() })
+                    }));
                 }
                 Event::Taylor(name, expansion) => self.taylor(name, expansion),
                 Event::Phi(name, expansion) => self.phi_expansion(name, expansion),
                 Event::Solved(request, derivation) => {
                     let (action, constraints) = request.split_once(" where ").unwrap_or((request, ""));
                     self.heading(2, action[..1].to_uppercase() + &action[1..]);
-                    self.blocks.extend((!constraints.is_empty()).then(|| Block::Paragraph(parts!["Where ", code(constraints), "."])));
+                    self.blocks.extend(
+                        (!constraints.is_empty()).then(|| Block::Paragraph(parts!["Where ", code(constraints), "."])),
+                    );
                     self.derivation(3, derivation, None);
                 }
                 Event::Shown(method) => self.method(2, method, None),
@@ -67,7 +105,9 @@ impl Document {
                 Event::Integrated(run) => self.integration(2, run),
                 Event::Converged(study) => self.convergence(2, study),
                 Event::Emitted(file, _) => self.paragraph(parts!["Code: ", code(file), " (written with --out)."]),
-                Event::Plotted(file, picture) => self.blocks.push(Block::Figure(super::plot::draw(picture), file.clone())),
+                Event::Plotted(file, picture) => {
+                    self.blocks.push(Block::Figure(super::plot::draw(picture), file.clone()))
+                }
             }
         }
         Ok(())
@@ -75,10 +115,19 @@ impl Document {
 
     /// What a script highlights, and its errata.
     fn findings(&mut self, outcome: &Outcome) {
-        let highlighted = outcome.events.iter().filter_map(|event| if let Event::Highlighted(method) = event { Some(method) } else { None });
+        let highlighted = outcome
+            .events
+            .iter()
+            .filter_map(|event| if let Event::Highlighted(method) = event { Some(method) } else { None });
         let row = |method: &crate::method::Method| {
-            let values = listed(solved_values(method, None).into_iter().map(|Equation { left, right, .. }| Inline::Relation(left, "=", right)));
-            let conditions = Some(restrictions(method)).filter(|all| !all.is_empty()).map(|all| [parts![", for "], listed(all)].concat());
+            let values = listed(
+                solved_values(method, None)
+                    .into_iter()
+                    .map(|Equation { left, right, .. }| Inline::Relation(left, "=", right)),
+            );
+            let conditions = Some(restrictions(method))
+                .filter(|all| !all.is_empty())
+                .map(|all| [parts![", for "], listed(all)].concat());
             vec![parts![code(&method.name)], [values, conditions.unwrap_or_default()].concat()]
         };
         let derived: Vec<Vec<Line>> = highlighted.map(row).collect();
@@ -86,7 +135,8 @@ impl Document {
             let truth = judgement.truth.rounded.as_ref().unwrap_or(&judgement.truth.value);
             vec![stated(judgement), verdict(judgement), parts![code(truth)], remark(judgement)]
         };
-        let errata: Vec<Vec<Line>> = outcome.judgements().filter(|judgement| judgement.erratum && judgement.passes()).map(erratum).collect();
+        let errata: Vec<Vec<Line>> =
+            outcome.judgements().filter(|judgement| judgement.erratum && judgement.passes()).map(erratum).collect();
         if !derived.is_empty() || !errata.is_empty() {
             self.heading(2, outcome.title.as_ref().unwrap_or(&outcome.name));
         }
@@ -97,14 +147,22 @@ impl Document {
     /// With `brief`, it says where the working is.
     pub fn summary(&mut self, outcomes: &[Outcome], brief: bool) {
         self.heading(1, "Summary");
-        let count = |outcome: &Outcome, erratum: bool| outcome.judgements().filter(|judgement| judgement.erratum == erratum).count();
+        let count = |outcome: &Outcome, erratum: bool| {
+            outcome.judgements().filter(|judgement| judgement.erratum == erratum).count()
+        };
         let row = |outcome: &Outcome| {
             let status = match outcome.judgements().filter(|judgement| !judgement.passes()).count() {
                 0 if outcome.error.is_none() => Inline::Status(Tone::Good, "ok".into()),
                 0 => Inline::Status(Tone::Bad, "stopped".into()),
                 failed => Inline::Status(Tone::Bad, format!("{failed} failed")),
             };
-            vec![parts![code(&outcome.name)], parts![count(outcome, false).to_string()], parts![count(outcome, true).to_string()], parts![status], parts![outcome.title.clone().unwrap_or_default()]]
+            vec![
+                parts![code(&outcome.name)],
+                parts![count(outcome, false).to_string()],
+                parts![count(outcome, true).to_string()],
+                parts![status],
+                parts![outcome.title.clone().unwrap_or_default()],
+            ]
         };
         self.table(&["script", "claims", "errata", "result", "subject"], outcomes.iter().map(row));
         outcomes.iter().for_each(|outcome| self.findings(outcome));
@@ -116,13 +174,34 @@ impl Document {
         if !failed.is_empty() {
             self.heading(2, "Failed");
         }
-        let row = |judgement: &&Judgement| vec![parts![code(judgement.span.place().unwrap_or_default())], stated(judgement), verdict(judgement), parts![code(&judgement.truth.value)], remark(judgement)];
+        let row = |judgement: &&Judgement| {
+            vec![
+                parts![code(judgement.span.place().unwrap_or_default())],
+                stated(judgement),
+                verdict(judgement),
+                parts![code(&judgement.truth.value)],
+                remark(judgement),
+            ]
+        };
         self.table(&["where", "claim", "verdict", "true", "remark"], failed.iter().map(row));
-        let total = |erratum: bool| all().filter(|judgement| judgement.erratum == erratum && judgement.passes()).count();
+        let total =
+            |erratum: bool| all().filter(|judgement| judgement.erratum == erratum && judgement.passes()).count();
         let stopped = outcomes.iter().filter(|outcome| outcome.error.is_some()).count();
-        let rest = if stopped > 0 { format!(", {} stopped by an error", counted(stopped, "script")) } else { String::new() };
-        let result = format!("{} correct, {} confirmed, {} failed{rest}.", counted(total(false), "claim"), counted(total(true), "erratum"), failed.len());
+        let rest =
+            if stopped > 0 { format!(", {} stopped by an error", counted(stopped, "script")) } else { String::new() };
+        let result = format!(
+            "{} correct, {} confirmed, {} failed{rest}.",
+            counted(total(false), "claim"),
+            counted(total(true), "erratum"),
+            failed.len()
+        );
         let hint = if brief { parts![" For the full working, add ", code("--full"), "."] } else { Line::new() };
-        self.paragraph([parts![Inline::Status(if failed.is_empty() && stopped == 0 { Tone::Good } else { Tone::Bad }, result)], hint].concat());
+        self.paragraph(
+            [
+                parts![Inline::Status(if failed.is_empty() && stopped == 0 { Tone::Good } else { Tone::Bad }, result)],
+                hint,
+            ]
+            .concat(),
+        );
     }
 }

@@ -1,10 +1,11 @@
 //! The working behind a derivation: series, and the conditions that they give.
 
-use super::document::{Document, Inline, Line, code, counted, equation, listed, parts};
+use super::document::{Block, Document, Inline, Line, code, counted, equation, listed, parts};
 use crate::expand::Condition;
 use crate::expand::stiff::{PhiExpansion, series_formula};
 use crate::expand::taylor::Expansion;
 use crate::syntax::Expr;
+use crate::trees::Trees;
 
 fn stated(condition: &Condition) -> Line {
     parts![Inline::Relation(condition.left.clone(), "=", condition.right.clone())]
@@ -19,20 +20,34 @@ impl Document {
         let has_trees = conditions.iter().any(|condition| condition.tree.is_some());
         let row = |condition: &Condition| {
             let middle = match (&condition.tree, &condition.term) {
-                (Some((tree, density, symmetry)), _) => vec![parts![code(tree)], parts![density.to_string()], parts![symmetry.to_string()]],
+                (Some((tree, density, symmetry)), _) => {
+                    vec![parts![code(tree)], parts![density.to_string()], parts![symmetry.to_string()]]
+                }
                 (None, Some(term)) => vec![parts![term.clone()]],
                 (None, None) => vec![parts!["each stage"], Line::new(), Line::new()],
             };
             [vec![parts![condition.order.to_string()]], middle, vec![stated(condition)]].concat()
         };
-        self.table(if has_trees { &["order", "tree", "density", "symmetry", "condition"] } else { &["order", "term", "condition"] }, conditions.iter().map(row));
+        self.table(
+            if has_trees {
+                &["order", "tree", "density", "symmetry", "condition"]
+            } else {
+                &["order", "term", "condition"]
+            },
+            conditions.iter().map(row),
+        );
     }
 
     pub fn taylor(&mut self, name: &str, expansion: &Expansion) {
         self.heading(2, format!("Taylor expansion of {name}"));
         self.text("With f and its derivatives taken at (t, y), the stages and the step are:");
-        let stages = expansion.stages.iter().map(|(name, series, omitted)| equation(Expr::name(name), expansion.formula(series, *omitted)));
-        self.equations(stages.chain([equation(Expr::name("y_next"), expansion.formula(&expansion.y_next, expansion.order + 1))]));
+        let stages = expansion
+            .stages
+            .iter()
+            .map(|(name, series, omitted)| equation(Expr::name(name), expansion.formula(series, *omitted)));
+        self.equations(
+            stages.chain([equation(Expr::name("y_next"), expansion.formula(&expansion.y_next, expansion.order + 1))]),
+        );
         self.text("The solution is:");
         self.equations([equation(solution(), expansion.formula(&expansion.solution, expansion.order + 1))]);
         self.text("Equal terms must have equal coefficients:");
@@ -47,10 +62,22 @@ impl Document {
         self.text("With G(t) = g(t, y(t)), the variation-of-constants formula gives:");
         self.equations([equation(solution(), series_formula(&expansion.solution))]);
         self.text("If the stages before it are exact, the defect of each stage and the local error are:");
-        let defects = expansion.stage_defects.iter().enumerate().map(|(i, defect)| equation(Expr::name(format!("delta{}", i + 2)), series_formula(defect)));
-        self.equations(defects.chain([equation(Expr::name("y_next").minus(solution()), series_formula(&expansion.local_error))]));
+        let defects = expansion
+            .stage_defects
+            .iter()
+            .enumerate()
+            .map(|(i, defect)| equation(Expr::name(format!("delta{}", i + 2)), series_formula(defect)));
+        self.equations(
+            defects.chain([equation(Expr::name("y_next").minus(solution()), series_formula(&expansion.local_error))]),
+        );
         self.text("The defects reach the result through the Jacobian J of g, which need not commute with A. These must vanish:");
-        let row = |(condition, left): &(Condition, Vec<Expr>)| vec![parts![condition.order.to_string()], stated(condition), if left.is_empty() { parts!["holds"] } else { listed(left.iter().cloned().map(Inline::Math)) }];
+        let row = |(condition, left): &(Condition, Vec<Expr>)| {
+            vec![
+                parts![condition.order.to_string()],
+                stated(condition),
+                if left.is_empty() { parts!["holds"] } else { listed(left.iter().cloned().map(Inline::Math)) },
+            ]
+        };
         self.table(&["order", "condition", "what is left of it"], expansion.conditions.iter().map(row));
     }
 }
@@ -61,5 +88,19 @@ pub fn conditions(title: String, legend: &str, conditions: &[Condition]) -> Docu
     document.heading(1, title);
     document.text(format!("{}. {legend}", counted(conditions.len(), "condition")));
     document.conditions(conditions);
+    document
+}
+
+/// The report of `kutta trees`. There may be a million, so they are a plain listing and not a table.
+pub fn trees(trees: &Trees, order: usize) -> Document {
+    let (level, mut document) = (trees.of_order(order), Document::default());
+    document.heading(1, format!("Rooted trees of order {order}"));
+    document.text(format!("{}, each with its density and symmetry.", counted(level.len(), "tree")));
+    let (mut listing, mut digits) = (String::with_capacity(level.len() * (4 * order + 16)), itoa::Buffer::new());
+    trees.notations(order, |tree, notation| {
+        listing.extend([notation, " ", digits.format(trees.density(tree)), " "]);
+        listing.extend([digits.format(trees.symmetry(tree)), "\n"]);
+    });
+    document.blocks.push(Block::Code(listing));
     document
 }

@@ -4,8 +4,8 @@ use super::session::Session;
 use crate::error::{Error, Result, Span};
 use crate::method::Method;
 use crate::step::Problem;
-use crate::syntax::parse_script;
 use crate::syntax::script::{About, Action, Definition, Statement};
+use crate::syntax::{outline, parse_script};
 use std::sync::{LazyLock, OnceLock};
 
 const SCRIPTS: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/derivations.rs"));
@@ -23,50 +23,77 @@ pub struct Item {
     pub name: String,
     pub about: About,
     pub is_problem: bool,
-    script: &'static [Statement],
+    /// The statements of its script, not yet parsed.
+    script: &'static [Span],
     method: OnceLock<Result<Method>>,
 }
 
-static STATEMENTS: [OnceLock<Result<Vec<Statement>>>; SCRIPTS.len()] = [const { OnceLock::new() }; SCRIPTS.len()];
-static ITEMS: [OnceLock<Vec<Item>>; SCRIPTS.len()] = [const { OnceLock::new() }; SCRIPTS.len()];
-/// For each script, the lines on which a name can be given.
-static NAMES: LazyLock<Vec<String>> = LazyLock::new(|| {
-    let names = |line: &&str| ["method ", "problem ", "alias "].iter().any(|keyword| line.trim_start().starts_with(keyword));
-    SCRIPTS.iter().map(|(_, text)| text.lines().filter(names).map(key).collect()).collect()
+/// A `method` or `problem` statement of a built-in script. Looking a name up parses only those that give it.
+struct Slot {
+    text: Span,
+    script: &'static [Span],
+    item: OnceLock<Result<Option<Item>>>,
+}
+
+static OUTLINES: LazyLock<Vec<Vec<Span>>> = LazyLock::new(|| scripts().map(|script| outline(&script)).collect());
+static SLOTS: LazyLock<Vec<Slot>> = LazyLock::new(|| {
+    let defines = |text: &&Span| matches!(words(text).0, "method" | "problem") && text.text().contains("title \"");
+    OUTLINES
+        .iter()
+        .flat_map(|script| {
+            script.iter().filter(defines).map(|text| Slot { text: text.clone(), script, item: OnceLock::new() })
+        })
+        .collect()
 });
 
-fn items_of(index: usize) -> Result<&'static [Item]> {
-    let (name, text) = SCRIPTS[index];
-    let script = STATEMENTS[index].get_or_init(|| parse_script(&Span::of(format!("derivations/{name}"), text))).as_ref().map_err(Error::clone)?;
-    let item = |statement: &Statement| {
-        let (name, about, is_problem) = match &statement.action {
-            Action::Method(method) => (&method.name, &method.about, false),
-            Action::Problem(problem) => (&problem.name, &problem.about, true),
-            _ => return None,
+/// A statement's keyword, and the name after it.
+fn words(statement: &Span) -> (&str, &str) {
+    let mut words = statement.text().split_whitespace();
+    (words.next().unwrap_or_default(), words.next().unwrap_or_default().trim_end_matches(':'))
+}
+
+impl Slot {
+    fn gives(&self, wanted: &str) -> bool {
+        let aliases = self
+            .text
+            .text()
+            .lines()
+            .filter_map(|line| line.trim_start().strip_prefix("alias "))
+            .flat_map(|list| list.split(','));
+        [words(&self.text).1].into_iter().chain(aliases).any(|name| key(name) == wanted)
+    }
+
+    fn item(&self) -> Result<Option<&Item>> {
+        let parse = || {
+            let (name, about, is_problem) = match parse_script(&self.text)?.swap_remove(0).action {
+                Action::Method(method) => (method.name, method.about, false),
+                Action::Problem(problem) => (problem.name, problem.about, true),
+                _ => return Ok(None),
+            };
+            Ok(Some(Item { name: name.text().into(), about, is_problem, script: self.script, method: OnceLock::new() }))
         };
-        about.title.as_ref().map(|_| Item { name: name.text().into(), about: about.clone(), is_problem, script, method: OnceLock::new() })
-    };
-    Ok(ITEMS[index].get_or_init(|| script.iter().filter_map(item).collect()))
+        self.item.get_or_init(parse).as_ref().map(Option::as_ref).map_err(Error::clone)
+    }
 }
 
 pub fn items() -> Result<Vec<&'static Item>> {
-    Ok((0..SCRIPTS.len()).map(items_of).collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
+    SLOTS.iter().filter_map(|slot| slot.item().transpose()).collect()
 }
 
-/// The item with a name or alias. Only the scripts that mention the name are parsed.
+/// The item with a name or alias.
 pub fn find(name: &str, is_problem: bool) -> Result<Option<&'static Item>> {
     let wanted = key(name);
-    let mut found: Vec<&Item> = Vec::new();
-    for index in (0..SCRIPTS.len()).filter(|&index| NAMES[index].contains(&wanted)) {
-        found.extend(items_of(index)?.iter().filter(|item| item.is_problem == is_problem && item.names().any(|name| key(name) == wanted)));
+    let is_wanted = |slot: &&Slot| (words(&slot.text).0 == "problem") == is_problem && slot.gives(&wanted);
+    let mut found: Vec<&Item> =
+        SLOTS.iter().filter(is_wanted).filter_map(|slot| slot.item().transpose()).collect::<Result<_>>()?;
+    if found.len() <= 1 {
+        return Ok(found.pop());
     }
-    match found[..] {
-        [] | [_] => Ok(found.pop()),
-        _ => {
-            let meanings: Vec<String> = found.iter().map(|item| format!("`{}` ({})", item.name, item.about.title.as_deref().unwrap_or_default())).collect();
-            Err(Error::input(format!("textbooks use `{name}` for more than one method: {}", meanings.join(" and "))))
-        }
-    }
+    let meanings: Vec<String> = found
+        .iter()
+        .map(|item| format!("`{}` ({})", item.name, item.about.title.as_deref().unwrap_or_default()))
+        .collect();
+    Err(Error::input(format!("textbooks use `{name}` for more than one method: {}", meanings.join(" and "))))
 }
 
 impl Item {
@@ -74,20 +101,33 @@ impl Item {
         [&self.name].into_iter().chain(&self.about.aliases)
     }
 
-    /// Runs the statements that define this method, and no others.
+    /// The statements about this item and about whatever it is built on.
+    pub(super) fn statements(&self) -> Result<Vec<Statement>> {
+        let (mut needed, mut statements) = (vec![self.name.as_str()], Vec::new());
+        for text in self.script.iter().rev() {
+            let (keyword, name) = words(text);
+            if keyword == "let"
+                || ["method", "problem", "solve", "embed", "dense"].contains(&keyword) && needed.contains(&name)
+            {
+                let base = text.text().split_whitespace().skip(2).take(2).collect::<Vec<_>>();
+                needed.extend(
+                    base.strip_prefix(&["="]).and_then(|base| base.first()?.trim_end_matches(':').rsplit(':').next()),
+                );
+                statements.splice(0..0, parse_script(text)?);
+            }
+        }
+        Ok(statements)
+    }
+
     pub fn method(&self) -> Result<Method> {
         // No lock is held meanwhile: a thread that waits inside may be given another request for the same method.
         if self.method.get().is_none() {
-            _ = self.method.set(Session::default().method_of(self.script, Some(&self.name)));
+            _ = self.method.set(Session::default().method_of(&self.statements()?, Some(&self.name)));
         }
         self.method.get().cloned().unwrap_or_else(|| Err(Error::unfinished("the method was not evaluated")))
     }
 
     pub fn problem(&self, parameters: &[Definition]) -> Result<Problem> {
-        Session::default().problem_of(self.script, Some(&self.name), parameters)
-    }
-
-    pub(super) fn script(&self) -> &'static [Statement] {
-        self.script
+        Session::default().problem_of(&self.statements()?, Some(&self.name), parameters)
     }
 }

@@ -28,35 +28,74 @@ pub struct ConvergenceStudy {
     pub methods: Vec<Studied>,
 }
 
-pub fn study_convergence(methods: &[Arc<Analysis>], problem: Arc<Problem>, stepping: &Stepping) -> Result<ConvergenceStudy> {
+pub fn study_convergence(
+    methods: &[Arc<Analysis>],
+    problem: Arc<Problem>,
+    stepping: &Stepping,
+) -> Result<ConvergenceStudy> {
     let levels = stepping.levels.unwrap_or(DEFAULT_LEVELS);
-    let first = methods.first().filter(|_| levels >= 2).ok_or_else(|| Error::input("an order is observed between two levels or more"))?;
+    let first = methods
+        .first()
+        .filter(|_| levels >= 2)
+        .ok_or_else(|| Error::input("an order is observed between two levels or more"))?;
     if stepping.rtol.is_some() || stepping.atol.is_some() {
         return Err(Error::input("a study of convergence takes fixed steps, not tolerances"));
     }
-    let (job, arithmetic) = (super::prepare(first, &problem, stepping, Some(DEFAULT_STEPS))?, Arithmetic::choose(stepping, problem.variables.len())?);
+    let (job, arithmetic) = (
+        super::prepare(first, &problem, stepping, Some(DEFAULT_STEPS))?,
+        Arithmetic::choose(stepping, problem.variables.len())?,
+    );
     let orders: Vec<usize> = methods.iter().map(|analysis| Ok(analysis.orders()?.main.order)).collect::<Result<_>>()?;
-    let results = step::converge(&methods.iter().map(|analysis| &analysis.method).collect::<Vec<_>>(), &job, levels, arithmetic, orders.iter().copied().max().unwrap_or(1))?;
+    let results = step::converge(
+        &methods.iter().map(|analysis| &analysis.method).collect::<Vec<_>>(),
+        &job,
+        levels,
+        arithmetic,
+        orders.iter().copied().max().unwrap_or(1),
+    )?;
     let studied = |((analysis, order), convergence): ((&Arc<Analysis>, usize), Convergence)| {
-        Ok(Studied { name: analysis.method.name.clone(), order, stiff_order: analysis.stiff_order()?.map(|stiff| (stiff.strong, stiff.weak)), convergence })
+        Ok(Studied {
+            name: analysis.method.name.clone(),
+            order,
+            stiff_order: analysis.stiff_order()?.map(|stiff| (stiff.strong, stiff.weak)),
+            convergence,
+        })
     };
-    Ok(ConvergenceStudy { methods: methods.iter().zip(orders).zip(results).map(studied).collect::<Result<_>>()?, problem: problem.clone(), arithmetic })
+    Ok(ConvergenceStudy {
+        methods: methods.iter().zip(orders).zip(results).map(studied).collect::<Result<_>>()?,
+        problem: problem.clone(),
+        arithmetic,
+    })
 }
 
 impl ConvergenceStudy {
     /// Claims speak of the finest level. One that names no method must hold for each.
     pub fn judge(&self, claim: &Claim, constants: &[(String, Expr)]) -> Result<Judgement> {
-        let (comparison, right) = claim.relation.right.as_ref().ok_or_else(|| bad!(claim.relation.span, "expected an equation or an inequality"))?;
+        let (comparison, right) = claim
+            .relation
+            .right
+            .as_ref()
+            .ok_or_else(|| bad!(claim.relation.span, "expected an equation or an inequality"))?;
         let truth = |default: &Studied| {
             let (mut scope, mut known) = (Scope::rounded(0), true);
             let mut bind = |side: &Expr| {
                 side.inline(constants)?.try_rewrite(&mut |node| {
                     let Some(name) = node.as_name().filter(|name| *name != "pi") else { return Ok(None) };
-                    let (owner, quantity) = name.rsplit_once('.').map_or((None, name), |(owner, quantity)| (Some(owner), quantity));
-                    let named = |owner: &str| self.methods.iter().find(|method| key(&method.name).replace(':', "") == key(owner));
-                    let convergence = &owner.map_or(Some(default), named).ok_or_else(|| bad!(node.span, "this study has no such method"))?.convergence;
+                    let (owner, quantity) =
+                        name.rsplit_once('.').map_or((None, name), |(owner, quantity)| (Some(owner), quantity));
+                    let named = |owner: &str| {
+                        self.methods.iter().find(|method| key(&method.name).replace(':', "") == key(owner))
+                    };
+                    let convergence = &owner
+                        .map_or(Some(default), named)
+                        .ok_or_else(|| bad!(node.span, "this study has no such method"))?
+                        .convergence;
                     let last = convergence.levels.len() - 1;
-                    let value = match QUANTITIES.iter().position(|known| *known == quantity).ok_or_else(|| unknown_name(node, QUANTITIES))? {
+                    let value = match QUANTITIES
+                        .iter()
+                        .position(|known| *known == quantity)
+                        .ok_or_else(|| unknown_name(node, QUANTITIES))?
+                    {
                         2 => convergence.levels[last].global.clone().ok(),
                         which => convergence.observed(last, which == 1),
                     };
@@ -67,10 +106,14 @@ impl ConvergenceStudy {
             let (left, right) = (bind(&claim.relation.left)?, bind(right)?);
             if known { scope.compare(&left, *comparison, &right) } else { Ok(Truth::of(claim.negated, "not observed")) }
         };
-        let mut truths: Vec<Truth> = self.methods.iter().map(truth).collect::<Result<_>>().map_err(|error| error.at(&claim.relation.span))?;
+        let mut truths: Vec<Truth> =
+            self.methods.iter().map(truth).collect::<Result<_>>().map_err(|error| error.at(&claim.relation.span))?;
         let index = truths.iter().position(|truth| truth.holds == claim.negated);
         let is_named = claim.relation.left.names().any(|name| name.contains('.'));
-        let subject = index.or((truths.len() == 1).then_some(0)).filter(|_| !is_named).map(|index| self.methods[index].name.as_str());
+        let subject = index
+            .or((truths.len() == 1).then_some(0))
+            .filter(|_| !is_named)
+            .map(|index| self.methods[index].name.as_str());
         Ok(Judgement::new(claim, subject, truths.swap_remove(index.unwrap_or(0))))
     }
 }

@@ -10,7 +10,9 @@ use crate::analyze::Analysis;
 use crate::error::{Error, Result, bad};
 use crate::limits;
 use crate::method::Method;
-use crate::step::{self, Arithmetic, Control, ERROR_DIGITS, Grid, Job, Key, Problem, Quantity, Solver, Trajectory, Watch};
+use crate::step::{
+    self, Arithmetic, Control, ERROR_DIGITS, Grid, Job, Key, Problem, Quantity, Solver, Trajectory, Watch,
+};
 use crate::syntax::script::{Claim, Stepping, Verdict};
 use crate::syntax::{Expr, Kind, unknown_name};
 use std::sync::Arc;
@@ -37,24 +39,50 @@ impl Integration {
 }
 
 /// The job that the clauses of a statement, or the flags of a command, ask for.
-pub fn prepare<'a>(analysis: &'a Analysis, problem: &'a Problem, stepping: &Stepping, fallback: Option<usize>) -> Result<Job<'a>> {
+pub fn prepare<'a>(
+    analysis: &'a Analysis,
+    problem: &'a Problem,
+    stepping: &Stepping,
+    fallback: Option<usize>,
+) -> Result<Job<'a>> {
     let positive = |formula: &Option<Expr>| {
-        let value = |formula: &Expr| Some(formula.ball(64)?.to_f64()).filter(|value| *value >= 0.0 && value.is_finite()).ok_or_else(|| bad!(formula.span, "a tolerance must not be negative"));
+        let value = |formula: &Expr| {
+            Some(formula.ball(64)?.to_f64())
+                .filter(|value| *value >= 0.0 && value.is_finite())
+                .ok_or_else(|| bad!(formula.span, "a tolerance must not be negative"))
+        };
         formula.as_ref().map(value).transpose()
     };
     let control = match (positive(&stepping.rtol)?, positive(&stepping.atol)?) {
         (None, None) => None,
-        (rtol, atol) if rtol.unwrap_or(0.0) + atol.unwrap_or(0.0) == 0.0 => return Err(Error::input("rtol and atol cannot both be zero")),
+        (rtol, atol) if rtol.unwrap_or(0.0) + atol.unwrap_or(0.0) == 0.0 => {
+            return Err(Error::input("rtol and atol cannot both be zero"));
+        }
         (rtol, atol) => match analysis.orders()?.each()[..] {
-            [order, embedded] => Some(Control { rtol: rtol.unwrap_or(0.0), atol: atol.or(rtol).unwrap_or(0.0), order: order.min(embedded) }),
-            _ => return Err(Error::input(format!("`{}` has no embedded weights to control the step with", analysis.method.name)).with_help("take a pair such as dopri5")),
+            [order, embedded] => Some(Control {
+                rtol: rtol.unwrap_or(0.0),
+                atol: atol.or(rtol).unwrap_or(0.0),
+                order: order.min(embedded),
+            }),
+            _ => {
+                return Err(Error::input(format!(
+                    "`{}` has no embedded weights to control the step with",
+                    analysis.method.name
+                ))
+                .with_help("take a pair such as dopri5"));
+            }
         },
     };
     limits::SWEEPS.check(stepping.sweeps.flatten().unwrap_or(0))?;
     Ok(Job {
         method: &analysis.method,
         problem,
-        grid: Grid::new(&problem.start, problem.end.as_ref(), stepping, control.map(|_| Control::FIRST_STEPS).or(fallback))?,
+        grid: Grid::new(
+            &problem.start,
+            problem.end.as_ref(),
+            stepping,
+            control.map(|_| Control::FIRST_STEPS).or(fallback),
+        )?,
         control,
         solver: Solver { sweeps: stepping.sweeps, tolerance: positive(&stepping.tolerance)? },
         watch: Watch { everything: stepping.trace, ..Watch::default() },
@@ -94,16 +122,22 @@ impl Reader<'_> {
 
     /// A stage and its component, from `k1` or for a system `k1.u`.
     fn stage(&self, name: &str, node: &Expr) -> Result<Option<(usize, usize)>> {
-        let (stage, component) = name.split_once('.').map_or((name, None), |(stage, component)| (stage, Some(component)));
+        let (stage, component) =
+            name.split_once('.').map_or((name, None), |(stage, component)| (stage, Some(component)));
         let Some(index) = self.stages.iter().position(|known| known == stage) else { return Ok(None) };
         let variables = &self.job.problem.variables;
-        let component = component.map_or((variables.len() == 1).then_some(0), |name| variables.iter().position(|known| known == name));
-        Ok(Some((index, component.ok_or_else(|| bad!(node.span, "say which component, as in `{stage}.{}`", variables[0]))?)))
+        let component = component
+            .map_or((variables.len() == 1).then_some(0), |name| variables.iter().position(|known| known == name));
+        Ok(Some((
+            index,
+            component.ok_or_else(|| bad!(node.span, "say which component, as in `{stage}.{}`", variables[0]))?,
+        )))
     }
 
     fn iterate(&self, node: &Expr) -> Result<Option<(usize, usize, usize)>> {
         let Kind::Index(name, indices) = &node.kind else { return Ok(None) };
-        let n = indices[0].as_integer().and_then(|n| usize::try_from(n).ok()).filter(|&n| n <= 1000 && indices.len() == 1);
+        let n =
+            indices[0].as_integer().and_then(|n| usize::try_from(n).ok()).filter(|&n| n <= 1000 && indices.len() == 1);
         let n = n.ok_or_else(|| bad!(node.span, "an iterate has one index, from 0 to 1000"))?;
         Ok(self.stage(name, node)?.map(|(stage, component)| (stage, n, component)))
     }
@@ -119,34 +153,56 @@ impl Reader<'_> {
         let (owner, aspect) = name.split_once('.').map_or((None, name), |(owner, aspect)| (component(owner), aspect));
         Ok(match (aspect, arguments) {
             (_, [time]) if let Some(component) = component(name) => Some(Reading::Value(self.point(time)?, component)),
-            ("F", [iterate]) => self.iterate(iterate)?.and_then(|(stage, n, component)| working(Quantity::Residual(stage, n), component)),
-            ("F'", [iterate]) => self.iterate(iterate)?.and_then(|(stage, n, component)| working(Quantity::Derivative(stage, n), component)),
+            ("F", [iterate]) => self
+                .iterate(iterate)?
+                .and_then(|(stage, n, component)| working(Quantity::Residual(stage, n), component)),
+            ("F'", [iterate]) => self
+                .iterate(iterate)?
+                .and_then(|(stage, n, component)| working(Quantity::Derivative(stage, n), component)),
             ("error", [time]) if owner.is_some() || aspect == name => Some(Reading::Error(self.point(time)?, owner)),
-            ("exact", [time]) if owner.is_some() || aspect == name => Some(Reading::Exact(self.point(time)?, owner.unwrap_or(0))),
+            ("exact", [time]) if owner.is_some() || aspect == name => {
+                Some(Reading::Exact(self.point(time)?, owner.unwrap_or(0)))
+            }
             ("steps", []) => Some(Reading::Steps),
-            (_, []) => self.stage(name, node)?.and_then(|(stage, component)| working(Quantity::Stage(stage), component)),
+            (_, []) => {
+                self.stage(name, node)?.and_then(|(stage, component)| working(Quantity::Stage(stage), component))
+            }
             _ => None,
         })
     }
 
     fn readings<'c>(&self, claim: &'c Claim) -> Result<Vec<(&'c Expr, Reading)>> {
         let sides = [&claim.relation.left].into_iter().chain(claim.relation.right.as_ref().map(|(_, right)| right));
-        sides.flat_map(Expr::nodes).filter_map(|node| self.reading(node, claim).map(|reading| Some((node, reading?))).transpose()).collect()
+        sides
+            .flat_map(Expr::nodes)
+            .filter_map(|node| self.reading(node, claim).map(|reading| Some((node, reading?))).transpose())
+            .collect()
     }
 
     /// The value before any printed one took its place; `None` if the run did not get there.
     fn value(&self, reading: Reading, run: &Trajectory) -> Result<Option<Ball>> {
-        let record = |key: Key, component: usize| run.records.iter().find(|(known, _)| *known == key).and_then(|(_, values)| values.get(component).cloned());
-        let point = |index: usize| if index == END { run.points.last().filter(|_| run.failure.is_none()) } else { run.points.get(index) };
+        let record = |key: Key, component: usize| {
+            run.records.iter().find(|(known, _)| *known == key).and_then(|(_, values)| values.get(component).cloned())
+        };
+        let point = |index: usize| {
+            if index == END { run.points.last().filter(|_| run.failure.is_none()) } else { run.points.get(index) }
+        };
         let unknown = || Error::input("the problem has no exact solution to compare with");
         Ok(match reading {
             Reading::Working(key, component) => record(key, component),
-            Reading::Value(index, component) => record(Key { step: index, quantity: Quantity::Result }, component).or_else(|| Some(point(index)?.1[component].clone())),
-            Reading::Exact(index, component) => point(index).map(|(t, _)| self.job.problem.exact_at(t)?.swap_remove(component).ok_or_else(unknown)).transpose()?,
+            Reading::Value(index, component) => record(Key { step: index, quantity: Quantity::Result }, component)
+                .or_else(|| Some(point(index)?.1[component].clone())),
+            Reading::Exact(index, component) => point(index)
+                .map(|(t, _)| self.job.problem.exact_at(t)?.swap_remove(component).ok_or_else(unknown))
+                .transpose()?,
             Reading::Error(index, component) => {
                 let Some((t, y)) = point(index) else { return Ok(None) };
                 let mut exact = self.job.problem.exact_at(t)?;
-                exact.iter_mut().enumerate().filter(|(i, _)| component.is_some_and(|wanted| wanted != *i)).for_each(|(_, value)| *value = None);
+                exact
+                    .iter_mut()
+                    .enumerate()
+                    .filter(|(i, _)| component.is_some_and(|wanted| wanted != *i))
+                    .for_each(|(_, value)| *value = None);
                 Some(exact.iter().any(Option::is_some).then(|| step::distance(y, &exact)).ok_or_else(unknown)?)
             }
             Reading::Steps => Some(Ball::integer(run.points.len() as i64 - 1, 128)),
@@ -158,7 +214,9 @@ impl Reader<'_> {
         let Some((comparison, right)) = &claim.relation.right else {
             let property = &claim.relation.left;
             let diverges = property.as_name().filter(|name| *name == "diverges").map(|_| run.failure.is_some());
-            return diverges.map(|holds| Some(Truth::of(holds, holds))).ok_or_else(|| bad!(property.span, "expected an equation, an inequality or `diverges`"));
+            return diverges
+                .map(|holds| Some(Truth::of(holds, holds)))
+                .ok_or_else(|| bad!(property.span, "expected an equation, an inequality or `diverges`"));
         };
         let (mut scope, mut reached) = (Scope::rounded(digits), true);
         let mut bind = |side: &Expr| {
@@ -166,34 +224,65 @@ impl Reader<'_> {
                 Some(reading) => {
                     let value = self.value(reading, run).map_err(|error| error.at(&node.span))?;
                     if value.is_none() && run.failure.is_none() {
-                        return Err(bad!(node.span, "step {} of this run has no such quantity", claim.step.unwrap_or(1)).with_help("iterates belong to implicit stages, and F' to one stage of one equation"));
+                        return Err(bad!(
+                            node.span,
+                            "step {} of this run has no such quantity",
+                            claim.step.unwrap_or(1)
+                        )
+                        .with_help("iterates belong to implicit stages, and F' to one stage of one equation"));
                     }
                     reached &= value.is_some();
                     Ok(Some(scope.bind_ball(value.unwrap_or_else(|| Ball::zero(64)))))
                 }
                 None => match node.as_call() {
-                    Some((name, [])) if let Some((_, value)) = self.constants.iter().rfind(|(known, _)| known == name) => Ok(Some(value.clone())),
-                    Some((name, _)) if Function::named(name).is_none() && name != "pi" && name != "e" => Err(unknown_name(node, self.job.problem.variables.iter().chain(&self.stages).map(String::as_str).chain(["error", "exact"]))),
+                    Some((name, []))
+                        if let Some((_, value)) = self.constants.iter().rfind(|(known, _)| known == name) =>
+                    {
+                        Ok(Some(value.clone()))
+                    }
+                    Some((name, _)) if Function::named(name).is_none() && name != "pi" && name != "e" => {
+                        Err(unknown_name(
+                            node,
+                            self.job
+                                .problem
+                                .variables
+                                .iter()
+                                .chain(&self.stages)
+                                .map(String::as_str)
+                                .chain(["error", "exact"]),
+                        ))
+                    }
                     _ => Ok(None),
                 },
             })
         };
         let (left, right) = (bind(&claim.relation.left)?, bind(right)?);
-        reached.then(|| scope.compare(&left, *comparison, &right).map_err(|error| error.at(&claim.relation.span))).transpose()
+        reached
+            .then(|| scope.compare(&left, *comparison, &right).map_err(|error| error.at(&claim.relation.span)))
+            .transpose()
     }
 }
 
-pub fn integrate(analysis: &Analysis, problem: Arc<Problem>, stepping: &Stepping, claims: &[Claim], constants: &[(String, Expr)]) -> Result<(Integration, Vec<Judgement>)> {
+pub fn integrate(
+    analysis: &Analysis,
+    problem: Arc<Problem>,
+    stepping: &Stepping,
+    claims: &[Claim],
+    constants: &[(String, Expr)],
+) -> Result<(Integration, Vec<Judgement>)> {
     let mut job = prepare(analysis, &problem, stepping, None)?;
     let (method, plain) = (&analysis.method, job.clone());
-    let reader = Reader { job: &plain, stages: method.named_stages().into_iter().map(|stage| stage.name).collect(), constants };
+    let reader =
+        Reader { job: &plain, stages: method.named_stages().into_iter().map(|stage| stage.name).collect(), constants };
     let arithmetic = Arithmetic::choose(stepping, problem.variables.len())?;
     let shown = if let Arithmetic::Digits(digits) = arithmetic { digits } else { 0 };
 
     let (mut needs, mut printed) = (Vec::new(), Watch::default());
     for claim in claims {
         let number = claim.relation.equation().and_then(|(_, right)| right.as_literal());
-        let digits = limits::DIGITS.check(number.as_ref().map_or(0, |(_, literal)| literal.digits()) + MORE_DIGITS).map_err(|error| error.at(&claim.relation.span))?;
+        let digits = limits::DIGITS
+            .check(number.as_ref().map_or(0, |(_, literal)| literal.digits()) + MORE_DIGITS)
+            .map_err(|error| error.at(&claim.relation.span))?;
         for (node, reading) in reader.readings(claim)? {
             needs.push((reading, digits.max(shown)));
             let slot = match reading {
@@ -202,7 +291,10 @@ pub fn integrate(analysis: &Analysis, problem: Arc<Problem>, stepping: &Stepping
                 _ => continue,
             };
             job.watch.claimed.insert(slot, None);
-            let value = number.as_ref().filter(|_| std::ptr::eq(node, &claim.relation.left) && !claim.negated).map(|(value, _)| value.clone());
+            let value = number
+                .as_ref()
+                .filter(|_| std::ptr::eq(node, &claim.relation.left) && !claim.negated)
+                .map(|(value, _)| value.clone());
             let known = printed.claimed.entry(slot).or_default();
             *known = value.or(known.take());
         }
@@ -211,17 +303,31 @@ pub fn integrate(analysis: &Analysis, problem: Arc<Problem>, stepping: &Stepping
         let has_exact = problem.exact.iter().any(Option::is_some);
         run.points.iter().filter(|_| has_exact).map(|(t, y)| Ok(step::distance(y, &problem.exact_at(t)?))).collect()
     };
-    let claimed = |run: &Trajectory| needs.iter().filter_map(|&(reading, digits)| reader.value(reading, run).ok().flatten().map(|value| (value, digits))).collect::<Vec<_>>();
+    let claimed = |run: &Trajectory| {
+        needs
+            .iter()
+            .filter_map(|&(reading, digits)| reader.value(reading, run).ok().flatten().map(|value| (value, digits)))
+            .collect::<Vec<_>>()
+    };
     // The initial value is exact, so its error needs no digits.
-    let trajectory = step::integrate(&job, arithmetic, &|run| Ok(errors(run)?.into_iter().skip(1).map(|error| (error, ERROR_DIGITS)).chain(claimed(run)).collect()))?;
+    let trajectory = step::integrate(&job, arithmetic, &|run| {
+        Ok(errors(run)?.into_iter().skip(1).map(|error| (error, ERROR_DIGITS)).chain(claimed(run)).collect())
+    })?;
 
     let (mut judgements, mut continued) = (Vec::new(), None);
     for claim in claims {
         let Some(truth) = reader.truth(claim, &trajectory, shown)? else { continue };
         let mut judgement = Judgement::new(claim, Some(&method.name), truth);
-        if judgement.verdict == Verdict::Wrong && judgement.printed.is_some() && job.control.is_none() && printed.claimed.values().any(Option::is_some) {
+        if judgement.verdict == Verdict::Wrong
+            && judgement.printed.is_some()
+            && job.control.is_none()
+            && printed.claimed.values().any(Option::is_some)
+        {
             if continued.is_none() {
-                continued = Some(step::integrate(&Job { watch: printed.clone(), ..job.clone() }, arithmetic, &|run| Ok(claimed(run)))?);
+                continued =
+                    Some(step::integrate(&Job { watch: printed.clone(), ..job.clone() }, arithmetic, &|run| {
+                        Ok(claimed(run))
+                    })?);
             }
             if let Some(Ok(Some(after))) = continued.as_ref().map(|run| reader.truth(claim, run, shown)) {
                 judgement.verdict = if after.holds { Verdict::Follows } else { Verdict::Wrong };
@@ -230,7 +336,22 @@ pub fn integrate(analysis: &Analysis, problem: Arc<Problem>, stepping: &Stepping
         }
         judgements.push(judgement);
     }
-    let failure_is_claimed = judgements.len() == claims.len() && claims.iter().any(|claim| claim.relation.right.is_none());
+    let failure_is_claimed =
+        judgements.len() == claims.len() && claims.iter().any(|claim| claim.relation.right.is_none());
     let (errors, Job { grid, control, solver, .. }) = (errors(&trajectory)?, job);
-    Ok((Integration { method: method.clone(), problem: problem.clone(), grid, control, solver, arithmetic, trajectory, errors, traced: stepping.trace, failure_is_claimed }, judgements))
+    Ok((
+        Integration {
+            method: method.clone(),
+            problem: problem.clone(),
+            grid,
+            control,
+            solver,
+            arithmetic,
+            trajectory,
+            errors,
+            traced: stepping.trace,
+            failure_is_claimed,
+        },
+        judgements,
+    ))
 }

@@ -24,7 +24,8 @@ pub struct Zeros {
 impl Zeros {
     fn of(analysis: &Analysis) -> Result<Zeros> {
         analysis.method.require_numbers()?;
-        let roots = |p: &Dense| p.complex_roots(64).unwrap_or_default().iter().map(|(x, y)| (x.to_f64(), y.to_f64())).collect();
+        let roots =
+            |p: &Dense| p.complex_roots(64).unwrap_or_default().iter().map(|(x, y)| (x.to_f64(), y.to_f64())).collect();
         let parts = analysis.stability()?.map(|stability| stability.function.polynomials());
         let (zeros, poles) = parts.as_ref().map_or_else(Default::default, |(p, q)| (roots(p), roots(q)));
         Ok(Zeros { name: analysis.method.name.clone(), zeros, poles, is_exponential: parts.is_none() })
@@ -32,7 +33,9 @@ impl Zeros {
 
     /// ln |R(x + iy)|.
     pub fn log_modulus(&self, x: f64, y: f64) -> f64 {
-        let sum = |roots: &[(f64, f64)]| roots.iter().map(|(a, b)| (((x - a).powi(2) + (y - b).powi(2)) / (a * a + b * b)).ln() / 2.0).sum::<f64>();
+        let sum = |roots: &[(f64, f64)]| {
+            roots.iter().map(|(a, b)| (((x - a).powi(2) + (y - b).powi(2)) / (a * a + b * b)).ln() / 2.0).sum::<f64>()
+        };
         if self.is_exponential { x } else { sum(&self.zeros) - sum(&self.poles) }
     }
 }
@@ -61,7 +64,9 @@ impl PictureData {
 
     pub fn order_star(analysis: &Analysis) -> Result<PictureData> {
         let zeros = Some(Zeros::of(analysis)?).filter(|zeros| !zeros.is_exponential);
-        zeros.map(PictureData::OrderStar).ok_or_else(|| Error::input("an exponential method has R(z) = e^z, and so no order star"))
+        zeros
+            .map(PictureData::OrderStar)
+            .ok_or_else(|| Error::input("an exponential method has R(z) = e^z, and so no order star"))
     }
 
     pub fn trees(order: usize) -> Result<PictureData> {
@@ -78,11 +83,19 @@ impl PictureData {
             let arithmetic = if stepping.digits.is_some() { Arithmetic::choose(stepping, n)? } else { Arithmetic::F64 };
             let run = step::integrate(&job, arithmetic, &|_| Ok(Vec::new()))?;
             interval = (job.grid.start.ball(64)?.to_f64(), job.grid.end.ball(64)?.to_f64());
-            let points = |component: usize| run.points.iter().map(|(t, y)| (t.to_f64(), y[component].to_f64())).collect();
-            curves.extend(components.iter().map(|&component| Curve { method: Some(analysis.method.name.clone()), component, points: points(component), stopped: run.failure.is_some() }));
+            let points =
+                |component: usize| run.points.iter().map(|(t, y)| (t.to_f64(), y[component].to_f64())).collect();
+            curves.extend(components.iter().map(|&component| Curve {
+                method: Some(analysis.method.name.clone()),
+                component,
+                points: points(component),
+                stopped: run.failure.is_some(),
+            }));
         }
         let times = (0..=400).map(|k| interval.0 + (interval.1 - interval.0) * f64::from(k) / 400.0);
-        let exact: Vec<(f64, Vec<Option<Ball>>)> = times.map(|t| Ok((t, problem.exact_at(&Ball::float(&rug::Float::with_val(64, t)))?))).collect::<Result<_>>()?;
+        let exact: Vec<(f64, Vec<Option<Ball>>)> = times
+            .map(|t| Ok((t, problem.exact_at(&Ball::float(&rug::Float::with_val(64, t)))?)))
+            .collect::<Result<_>>()?;
         for &component in components.iter().filter(|&&component| problem.exact[component].is_some()) {
             let points = exact.iter().filter_map(|(t, y)| Some((*t, y[component].as_ref()?.to_f64()))).collect();
             curves.insert(0, Curve { method: None, component, points, stopped: false });

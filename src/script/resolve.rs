@@ -23,7 +23,10 @@ pub struct Resolver {
 
 fn family(name: &str) -> Option<Family> {
     let name = key(name).replace("legendre", "").replace("3", "iii").replace("2", "ii").replace("1", "i");
-    Family::ALL.iter().find(|(family, known, ..)| key(known) == name || name == "radau" && *family == Family::RadauIIA).map(|&(family, ..)| family)
+    Family::ALL
+        .iter()
+        .find(|(family, known, ..)| key(known) == name || name == "radau" && *family == Family::RadauIIA)
+        .map(|&(family, ..)| family)
 }
 
 impl Resolver {
@@ -40,11 +43,17 @@ impl Resolver {
                 let mut parser = Parser::new(&name.locate(rest), Calls::Builtin)?;
                 let nodes = parser.separated(Parser::sum)?;
                 parser.finish()?;
-                return collocation(nodes.iter().map(|node| node.exact().or_else(|_| node.symbolic())).collect::<Result<_>>()?);
+                return collocation(
+                    nodes.iter().map(|node| node.exact().or_else(|_| node.symbolic())).collect::<Result<_>>()?,
+                );
             }
             Some((head, stages)) if let Some(family) = family(head) => {
                 let digits = !stages.is_empty() && stages.bytes().all(|byte| byte.is_ascii_digit());
-                return family.method(digits.then(|| stages.parse().unwrap_or(usize::MAX)).ok_or_else(|| Error::input(format!("expected a number of stages, as in `{head}:3`")))?);
+                return family.method(
+                    digits
+                        .then(|| stages.parse().unwrap_or(usize::MAX))
+                        .ok_or_else(|| Error::input(format!("expected a number of stages, as in `{head}:3`")))?,
+                );
             }
             _ => {}
         }
@@ -61,11 +70,17 @@ impl Resolver {
         let stem = spec.trim_end_matches(|c: char| c.is_ascii_digit());
         let error = Error::input(format!("`{spec}` is neither a method of the catalogue nor a file"));
         Err(match family(stem) {
-            Some(family) => error.with_help(format!("give the number of stages, as in `{}:3`", Family::ALL[family as usize].1)),
+            Some(family) => {
+                error.with_help(format!("give the number of stages, as in `{}:3`", Family::ALL[family as usize].1))
+            }
             None => {
-                let families = Family::ALL.map(|(_, name, ..)| format!("{name}:{}", spec.rsplit(':').next().unwrap_or_default()));
+                let families =
+                    Family::ALL.map(|(_, name, ..)| format!("{name}:{}", spec.rsplit(':').next().unwrap_or_default()));
                 let items = catalogue::items()?;
-                error.with_help("`kutta list` shows the catalogue").suggest(spec, items.iter().filter(|item| !item.is_problem).flat_map(|item| item.names()).chain(&families))
+                error.with_help("`kutta list` shows the catalogue").suggest(
+                    spec,
+                    items.iter().filter(|item| !item.is_problem).flat_map(|item| item.names()).chain(&families),
+                )
             }
         })
     }
@@ -92,17 +107,39 @@ impl Resolver {
     /// The method in a text, which is a script if any line defines one, and else a tableau.
     pub fn method_in(&self, content: &Span, name: Option<&str>) -> Result<Method> {
         let file = content.source().map_or("", |source| &source.name);
-        let defines = |line: &Span| line.text().starts_with("method ") && line.text().split('#').next().is_some_and(|code| code.trim_end().ends_with(':') || code.contains(" = "));
+        let defines = |line: &Span| {
+            line.text().starts_with("method ")
+                && line
+                    .text()
+                    .split('#')
+                    .next()
+                    .is_some_and(|code| code.trim_end().ends_with(':') || code.contains(" = "))
+        };
         let Some(first) = content.lines().find(|line| defines(line) && !line.text().starts_with("method =")) else {
             if name.is_some() || file.ends_with(".rk") && !content.text().contains(['|', '[', '{']) {
                 return Err(Error::input(format!("{file} defines no method")));
             }
             let stem = Path::new(file).file_stem().map_or(file.into(), |stem| stem.to_string_lossy());
-            return Method::from_text(&stem, tableau::read(content)?, &[]).map_err(|error| error.at(&content.slice(0..0)));
+            return Method::from_text(&stem, tableau::read(content)?, &[])
+                .map_err(|error| error.at(&content.slice(0..0)));
         };
         // A report of kutta's own has prose around its one method.
-        let block = || content.after(first.range().start).lines().skip(1).take_while(|line| line.text().starts_with(' ')).last().map_or(first.clone(), |last| first.to(&last));
-        let statements = parse_script(content).or_else(|error| if file.ends_with(".rk") || content.lines().filter(defines).count() > 1 { Err(error) } else { parse_script(&block()).or(Err(error)) })?;
+        let block = || {
+            content
+                .after(first.range().start)
+                .lines()
+                .skip(1)
+                .take_while(|line| line.text().starts_with(' '))
+                .last()
+                .map_or(first.clone(), |last| first.to(&last))
+        };
+        let statements = parse_script(content).or_else(|error| {
+            if file.ends_with(".rk") || content.lines().filter(defines).count() > 1 {
+                Err(error)
+            } else {
+                parse_script(&block()).or(Err(error))
+            }
+        })?;
         Session::new(self.clone()).method_of(&statements, name)
     }
 
@@ -111,13 +148,25 @@ impl Resolver {
         let spec = name.text();
         let (head, value) = spec.split_once(':').map_or((spec, None), |(head, value)| (head, Some(value)));
         if let Some(item) = catalogue::find(head, true)? {
-            let first = value.map(|value| Ok::<_, Error>(Definition { name: String::new(), value: crate::syntax::parse(&name.locate(value), Calls::Builtin)? })).transpose()?;
-            return item.problem(&first.into_iter().chain(parameters.iter().cloned()).collect::<Vec<_>>()).map_err(|error| error.at(name));
+            let first = value
+                .map(|value| {
+                    Ok::<_, Error>(Definition {
+                        name: String::new(),
+                        value: crate::syntax::parse(&name.locate(value), Calls::Builtin)?,
+                    })
+                })
+                .transpose()?;
+            return item
+                .problem(&first.into_iter().chain(parameters.iter().cloned()).collect::<Vec<_>>())
+                .map_err(|error| error.at(name));
         }
         if let Some((path, inner)) = self.file(spec) {
-            return Session::new(self.beside(&path)?).problem_of(&parse_script(&text::read_file(&path)?)?, inner, parameters).map_err(|error| error.at(name));
+            return Session::new(self.beside(&path)?)
+                .problem_of(&parse_script(&text::read_file(&path)?)?, inner, parameters)
+                .map_err(|error| error.at(name));
         }
-        let known: Vec<&str> = catalogue::items()?.into_iter().filter(|item| item.is_problem).map(|item| item.name.as_str()).collect();
+        let known: Vec<&str> =
+            catalogue::items()?.into_iter().filter(|item| item.is_problem).map(|item| item.name.as_str()).collect();
         let error = Error::input(format!("`{spec}` is neither a built-in problem nor a script")).at(name);
         Err(error.with_help(format!("the built-in ones are {}", known.join(", "))).suggest(spec, known))
     }

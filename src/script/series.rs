@@ -22,7 +22,14 @@ impl Series<'_> {
 
     /// Σ coefficient(k)·uᵏ, for a u that vanishes at 0.
     fn compose(&self, u: &Dense, coefficient: impl Fn(usize) -> Exact) -> Result<Dense> {
-        u.coefficient(0).is_zero().then(|| (0..self.length).rev().fold(Dense::default(), |sum, k| self.times(&sum, u) + Dense::constant(coefficient(k)))).ok_or_else(singular)
+        u.coefficient(0)
+            .is_zero()
+            .then(|| {
+                (0..self.length)
+                    .rev()
+                    .fold(Dense::default(), |sum, k| self.times(&sum, u) + Dense::constant(coefficient(k)))
+            })
+            .ok_or_else(singular)
     }
 
     /// By the binomial series.
@@ -32,14 +39,22 @@ impl Series<'_> {
         }
         let (first, one) = (base.coefficient(0), Dense::constant(Exact::one()));
         let binomial = |k: usize| (0..k).map(|j| (exponent - Exact::from(j)) * Exact::ratio(1, j + 1)).product();
-        Ok(self.compose(&(base.scale(&first.inverse().ok_or_else(singular)?) - one), binomial)?.scale(&checked_power(&first, exponent)?))
+        Ok(self
+            .compose(&(base.scale(&first.inverse().ok_or_else(singular)?) - one), binomial)?
+            .scale(&checked_power(&first, exponent)?))
     }
 
     fn apply(&self, function: Function, u: &Dense) -> Result<Dense> {
         let one = Dense::constant(Exact::one());
         // The terms of the exponential series with the signs that the powers of i give them.
         let pattern = |signs: [i32; 4]| self.compose(u, |k| Exact::ratio(signs[k % 4], crate::algebra::factorial(k)));
-        let integral = |slope: Dense, start: &Dense| start.coefficient(0).is_zero().then(|| self.times(&slope, &u.derivative()).integral().truncate(self.length)).ok_or_else(singular);
+        let integral = |slope: Dense, start: &Dense| {
+            start
+                .coefficient(0)
+                .is_zero()
+                .then(|| self.times(&slope, &u.derivative()).integral().truncate(self.length))
+                .ok_or_else(singular)
+        };
         let quotient = |top: Dense, bottom: Dense| top.div_series(&bottom, self.length).ok_or_else(singular);
         match function {
             Function::Sqrt => self.raise(u, &Exact::ratio(1, 2)),
@@ -71,7 +86,11 @@ impl Domain for Series<'_> {
         match expr.as_call() {
             Some((name, [argument])) if let Some(function) = Function::named(name) => {
                 let u = self.evaluate(argument)?;
-                if u.degree() > 0 || u.is_zero() { self.apply(function, &u) } else { Exacts(self.scope).evaluate(expr).map(Dense::constant) }
+                if u.degree() > 0 || u.is_zero() {
+                    self.apply(function, &u)
+                } else {
+                    Exacts(self.scope).evaluate(expr).map(Dense::constant)
+                }
             }
             Some((name, [argument])) if let Some(k) = Function::phi_index(name) => {
                 let u = self.evaluate(argument)?;
@@ -80,7 +99,9 @@ impl Domain for Series<'_> {
             _ => {
                 let value = Exacts(self.scope).evaluate(expr)?;
                 let part = |polynomial: Exact| polynomial.polynomial_in(self.variable).ok_or_else(singular);
-                part(&value * value.denominator())?.div_series(&part(value.denominator())?, self.length).ok_or_else(singular)
+                part(&value * value.denominator())?
+                    .div_series(&part(value.denominator())?, self.length)
+                    .ok_or_else(singular)
             }
         }
     }

@@ -38,13 +38,25 @@ pub fn run(script: &Span, resolver: Resolver) -> Outcome {
         }
         statements.iter().enumerate().try_for_each(|(i, statement)| session.execute(statement, statements.get(i + 1)))
     });
-    let name = Path::new(script.source().map_or("", |source| &source.name)).file_stem().unwrap_or_default().to_string_lossy().into();
-    let methods = session.methods.iter().filter(|(_, solutions)| solutions.len() == 1).map(|(_, solutions)| solutions[0].method.clone()).collect();
+    let name = Path::new(script.source().map_or("", |source| &source.name))
+        .file_stem()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .into();
+    let methods = session
+        .methods
+        .iter()
+        .filter(|(_, solutions)| solutions.len() == 1)
+        .map(|(_, solutions)| solutions[0].method.clone())
+        .collect();
     Outcome { name, title: session.title, events: session.events, methods, error: error.err() }
 }
 
 fn analysed(methods: impl IntoIterator<Item = Method>) -> Solutions {
-    methods.into_iter().map(|method| Arc::new(Analysis::new(method, Options { digits: 60, ..Options::default() }))).collect()
+    methods
+        .into_iter()
+        .map(|method| Arc::new(Analysis::new(method, Options { digits: 60, ..Options::default() })))
+        .collect()
 }
 
 impl Session {
@@ -54,18 +66,31 @@ impl Session {
 
     /// A method of a script, the last by default, from just the statements that it depends on.
     pub fn method_of(mut self, statements: &[Statement], name: Option<&str>) -> Result<Method> {
-        let defined = || statements.iter().filter_map(|statement| if let Action::Method(method) = &statement.action { Some(method) } else { None });
-        let missing = || Error::input(format!("the script has no method `{}`", name.unwrap_or_default())).suggest(name.unwrap_or_default(), defined().map(|method| method.name.text()));
-        let target = defined().rfind(|method| name.is_none_or(|name| key(name) == key(method.name.text()))).ok_or_else(missing)?;
+        let defined = || {
+            statements.iter().filter_map(|statement| {
+                if let Action::Method(method) = &statement.action { Some(method) } else { None }
+            })
+        };
+        let missing = || {
+            Error::input(format!("the script has no method `{}`", name.unwrap_or_default()))
+                .suggest(name.unwrap_or_default(), defined().map(|method| method.name.text()))
+        };
+        let target = defined()
+            .rfind(|method| name.is_none_or(|name| key(name) == key(method.name.text())))
+            .ok_or_else(missing)?;
         let mut needed = vec![key(target.name.text())];
         for method in defined().rev() {
-            if let (MethodBody::Instance { base, .. }, true) = (&method.body, needed.contains(&key(method.name.text()))) {
+            if let (MethodBody::Instance { base, .. }, true) = (&method.body, needed.contains(&key(method.name.text())))
+            {
                 needed.extend(base.text().rsplit(':').next().map(key));
             }
         }
         for statement in statements {
             let wanted = match &statement.action {
-                Action::Method(MethodText { name: method, .. }) | Action::Solve { method, .. } | Action::Embed { method, .. } | Action::Dense { method, .. } => needed.contains(&key(method.text())),
+                Action::Method(MethodText { name: method, .. })
+                | Action::Solve { method, .. }
+                | Action::Embed { method, .. }
+                | Action::Dense { method, .. } => needed.contains(&key(method.text())),
                 action => matches!(action, Action::Let(_)),
             };
             if wanted {
@@ -76,10 +101,21 @@ impl Session {
     }
 
     /// A problem of a script, the last by default.
-    pub fn problem_of(mut self, statements: &[Statement], name: Option<&str>, parameters: &[Definition]) -> Result<Problem> {
-        statements.iter().filter(|statement| matches!(statement.action, Action::Let(_) | Action::Problem(_))).try_for_each(|statement| self.execute(statement, None))?;
+    pub fn problem_of(
+        mut self,
+        statements: &[Statement],
+        name: Option<&str>,
+        parameters: &[Definition],
+    ) -> Result<Problem> {
+        statements
+            .iter()
+            .filter(|statement| matches!(statement.action, Action::Let(_) | Action::Problem(_)))
+            .try_for_each(|statement| self.execute(statement, None))?;
         let found = self.problems.iter().rfind(|(text, _)| name.is_none_or(|name| key(name) == key(text.name.text())));
-        let missing = || Error::input(format!("the script has no problem `{}`", name.unwrap_or_default())).suggest(name.unwrap_or_default(), self.problems.iter().map(|(text, _)| text.name.text()));
+        let missing = || {
+            Error::input(format!("the script has no problem `{}`", name.unwrap_or_default()))
+                .suggest(name.unwrap_or_default(), self.problems.iter().map(|(text, _)| text.name.text()))
+        };
         let (text, constants) = found.ok_or_else(missing)?;
         Problem::new(&self.with_parameters(text.clone(), parameters)?, constants)
     }
@@ -88,7 +124,11 @@ impl Session {
     fn with_parameters(&self, mut text: ProblemText, parameters: &[Definition]) -> Result<ProblemText> {
         for Definition { name, value } in parameters {
             let known: Vec<String> = text.parameters.iter().map(|parameter| parameter.name.clone()).collect();
-            let missing = || bad!(value.span, "`{}` has no parameter `{name}`", text.name.text()).with_help(format!("it has: {}", known.join(", "))).suggest(name, &known);
+            let missing = || {
+                bad!(value.span, "`{}` has no parameter `{name}`", text.name.text())
+                    .with_help(format!("it has: {}", known.join(", ")))
+                    .suggest(name, &known)
+            };
             let index = known.iter().position(|known| known == name || name.is_empty()).ok_or_else(missing)?;
             text.parameters[index].value = value.inline(&self.constants)?;
         }
@@ -96,10 +136,16 @@ impl Session {
     }
 
     pub fn problem(&self, name: &Span, parameters: &[Definition]) -> Result<Problem> {
-        let parameters: Vec<Definition> = parameters.iter().map(|own| Ok(Definition { name: own.name.clone(), value: own.value.inline(&self.constants)? })).collect::<Result<_>>()?;
+        let parameters: Vec<Definition> = parameters
+            .iter()
+            .map(|own| Ok(Definition { name: own.name.clone(), value: own.value.inline(&self.constants)? }))
+            .collect::<Result<_>>()?;
         match self.problems.iter().rfind(|(text, _)| key(text.name.text()) == key(name.text())) {
             Some((text, constants)) => Problem::new(&self.with_parameters(text.clone(), &parameters)?, constants),
-            None => self.resolver.problem(name, &parameters).map_err(|error| error.suggest(name.text(), self.problems.iter().map(|(text, _)| text.name.text()))),
+            None => self
+                .resolver
+                .problem(name, &parameters)
+                .map_err(|error| error.suggest(name.text(), self.problems.iter().map(|(text, _)| text.name.text()))),
         }
     }
 
@@ -108,8 +154,13 @@ impl Session {
             return Ok(solutions.clone());
         }
         let method = match name.text().strip_prefix("lawson:") {
-            Some(base) if !base.contains(':') => self.single(&name.locate(base))?.method.lawson().map_err(|error| error.at(name)),
-            _ => self.resolver.method(name).map_err(|error| error.suggest(name.text(), self.methods.iter().map(|(name, _)| name))),
+            Some(base) if !base.contains(':') => {
+                self.single(&name.locate(base))?.method.lawson().map_err(|error| error.at(name))
+            }
+            _ => self
+                .resolver
+                .method(name)
+                .map_err(|error| error.suggest(name.text(), self.methods.iter().map(|(name, _)| name))),
         };
         Ok(analysed([method?]))
     }
@@ -118,7 +169,8 @@ impl Session {
         match &self.solutions(name)?[..] {
             [only] => Ok(only.clone()),
             [] => Err(bad!(name, "`{}` has no solution", name.text())),
-            several => Err(bad!(name, "`{}` has {} solutions", name.text(), several.len()).with_help("pick one with `where`, as in `where c1 < c2`")),
+            several => Err(bad!(name, "`{}` has {} solutions", name.text(), several.len())
+                .with_help("pick one with `where`, as in `where c1 < c2`")),
         }
     }
 
@@ -133,13 +185,24 @@ impl Session {
 
     /// Replaces each solution of a method by what `refine` makes of it.
     fn refine(&self, name: &Span, refine: impl Fn(&Method) -> Result<Derivation>) -> Result<Derivation> {
-        self.solutions(name)?.iter().try_fold(Derivation { complete: true, ..Derivation::default() }, |all, solution| Ok(all.and(refine(&solution.method)?)))
+        self.solutions(name)?
+            .iter()
+            .try_fold(Derivation { complete: true, ..Derivation::default() }, |all, solution| {
+                Ok(all.and(refine(&solution.method)?))
+            })
     }
 
-    fn conclude(&mut self, name: &Span, derivation: Derivation, statement: &Statement, next: Option<&Statement>) -> Result<()> {
+    fn conclude(
+        &mut self,
+        name: &Span,
+        derivation: Derivation,
+        statement: &Statement,
+        next: Option<&Statement>,
+    ) -> Result<()> {
         self.define(name.text(), derivation.methods.clone());
         let (is_empty, finished) = (derivation.methods.is_empty(), derivation.require_finished());
-        self.events.push(Event::Solved(statement.span.text().split_whitespace().collect::<Vec<_>>().join(" "), derivation));
+        self.events
+            .push(Event::Solved(statement.span.text().split_whitespace().collect::<Vec<_>>().join(" "), derivation));
         finished?;
         let is_expected = matches!(next, Some(Statement { action: Action::Claim(claim), .. }) if claim.relation.left.mentions("solutions"));
         if is_empty && !is_expected {
@@ -159,12 +222,18 @@ impl Session {
                 single(from_equations(&text.name, unknowns, parameters, equations, &self.constants)?)
             }
             MethodBody::Generic { stages, structure } => {
-                let structure = structure.as_ref().map_or(Ok(Structure::Explicit), |name| Structure::named(name.text()).map_err(|error| error.at(name)))?;
+                let structure = structure.as_ref().map_or(Ok(Structure::Explicit), |name| {
+                    Structure::named(name.text()).map_err(|error| error.at(name))
+                })?;
                 single(structure.generic(*stages)?)
             }
             MethodBody::Tableau(block) => single(Method::from_text("", tableau::read(block)?, &self.constants)?),
-            MethodBody::Instance { base, constraints } if constraints.is_empty() => self.refine(base, |method| Ok(single(method.clone())))?,
-            MethodBody::Instance { base, constraints } => self.refine(base, |method| derive::derive(method, None, constraints, &self.constants, &self.resolver.budget))?,
+            MethodBody::Instance { base, constraints } if constraints.is_empty() => {
+                self.refine(base, |method| Ok(single(method.clone())))?
+            }
+            MethodBody::Instance { base, constraints } => self.refine(base, |method| {
+                derive::derive(method, None, constraints, &self.constants, &self.resolver.budget)
+            })?,
         };
         for method in &mut derivation.methods {
             (method.name, method.about) = (text.name.text().into(), text.about.clone());
@@ -175,27 +244,39 @@ impl Session {
     fn define_problem(&mut self, text: &ProblemText) -> Result<()> {
         let (mut own, mut constants) = (text.clone(), self.constants.clone());
         if let Some(base) = &text.base {
-            let mut built_in = Session::default();
-            let script = catalogue::find(base.text(), true)?.map_or(&[][..], |item| item.script());
-            let is_local = self.problems.iter().any(|(known, _)| key(known.name.text()) == key(base.text()));
-            script.iter().filter(|statement| !is_local && matches!(statement.action, Action::Let(_) | Action::Problem(_))).try_for_each(|statement| built_in.execute(statement, None))?;
-            let found = self.problems.iter().chain(&built_in.problems).find(|(known, _)| [known.name.text()].into_iter().chain(known.about.aliases.iter().map(String::as_str)).any(|name| key(name) == key(base.text())));
+            let (local, mut built_in) = (
+                self.problems.iter().rfind(|(known, _)| key(known.name.text()) == key(base.text())),
+                Session::default(),
+            );
+            if let Some(item) = catalogue::find(base.text(), true)?.filter(|_| local.is_none()) {
+                item.statements()?.iter().try_for_each(|statement| built_in.execute(statement, None))?;
+            }
+            let found = local.or(built_in.problems.last());
             (own, constants) = found.cloned().ok_or_else(|| bad!(base, "there is no problem `{}`", base.text()))?;
-            own = ProblemText { name: text.name.clone(), about: text.about.clone(), end: text.end.clone().or(own.end.clone()), ..self.with_parameters(own, &text.parameters)? };
+            own = ProblemText {
+                name: text.name.clone(),
+                about: text.about.clone(),
+                end: text.end.clone().or(own.end.clone()),
+                ..self.with_parameters(own, &text.parameters)?
+            };
         }
         self.problems.push((own, constants));
         Ok(())
     }
 
     fn solve(&self, name: &Span, goal: Goal, constraints: &[Relation]) -> Result<Derivation> {
-        self.refine(name, |method| derive::derive(method, Some(goal), constraints, &self.constants, &self.resolver.budget))
+        self.refine(name, |method| {
+            derive::derive(method, Some(goal), constraints, &self.constants, &self.resolver.budget)
+        })
     }
 
     fn expand(&mut self, name: &Span, order: usize) -> Result<()> {
         let analysis = self.single(name)?;
         let method = &analysis.method;
         self.events.push(match (&method.scheme, method.tableau()) {
-            (Scheme::Exponential(exponential), _) => Event::Phi(method.name.clone(), stiff::expand(exponential, order)?),
+            (Scheme::Exponential(exponential), _) => {
+                Event::Phi(method.name.clone(), stiff::expand(exponential, order)?)
+            }
             (_, Some(tableau)) => Event::Taylor(method.name.clone(), taylor::expand(method, &tableau, order)?),
             (_, None) => return Err(bad!(name, "`{}` has no exact tableau to expand", method.name)),
         });
@@ -206,28 +287,49 @@ impl Session {
     /// The problem, the methods and the clauses of a study, with the script's constants put in.
     fn study(&self, study: &Study) -> Result<(Arc<Problem>, Solutions, Stepping)> {
         let mut stepping = study.stepping.clone();
-        for clause in [&mut stepping.step, &mut stepping.end, &mut stepping.tolerance, &mut stepping.rtol, &mut stepping.atol].into_iter().flatten() {
+        for clause in
+            [&mut stepping.step, &mut stepping.end, &mut stepping.tolerance, &mut stepping.rtol, &mut stepping.atol]
+                .into_iter()
+                .flatten()
+        {
             *clause = clause.inline(&self.constants)?;
         }
-        Ok((Arc::new(self.problem(&study.problem, &study.parameters)?), study.methods.iter().map(|name| self.single(name)).collect::<Result<_>>()?, stepping))
+        Ok((
+            Arc::new(self.problem(&study.problem, &study.parameters)?),
+            study.methods.iter().map(|name| self.single(name)).collect::<Result<_>>()?,
+            stepping,
+        ))
     }
 
     fn picture(&self, picture: &Picture) -> Result<PictureData> {
         match picture {
-            Picture::Stability(names) => PictureData::stability(&names.iter().map(|name| self.single(name)).collect::<Result<Solutions>>()?),
+            Picture::Stability(names) => {
+                PictureData::stability(&names.iter().map(|name| self.single(name)).collect::<Result<Solutions>>()?)
+            }
             Picture::OrderStar(name) => PictureData::order_star(&*self.single(name)?),
             Picture::Trees(order) => PictureData::trees(*order),
-            Picture::Solution(study) => self.study(study).and_then(|(problem, methods, stepping)| PictureData::solution(&methods, problem, &stepping)),
-            Picture::Convergence(study) => self.study(study).and_then(|(problem, methods, stepping)| convergence::study_convergence(&methods, problem, &stepping)).map(PictureData::Convergence),
+            Picture::Solution(study) => self
+                .study(study)
+                .and_then(|(problem, methods, stepping)| PictureData::solution(&methods, problem, &stepping)),
+            Picture::Convergence(study) => self
+                .study(study)
+                .and_then(|(problem, methods, stepping)| convergence::study_convergence(&methods, problem, &stepping))
+                .map(PictureData::Convergence),
         }
     }
 
     fn emit(&self, name: &Span, language: &Span, options: &EmitText) -> Result<String> {
         let analysis = self.single(name)?;
-        let script = Path::new(name.source().map_or("", |source| &source.name)).file_name().unwrap_or_default().to_string_lossy();
+        let script = Path::new(name.source().map_or("", |source| &source.name))
+            .file_name()
+            .unwrap_or_default()
+            .to_string_lossy();
         let request = emit::Request {
             language: Language::named(language.text()).map_err(|error| error.at(language))?,
-            precision: options.precision.as_ref().map_or(Ok(Precision::Double), |name| Precision::named(name.text()).map_err(|error| error.at(name)))?,
+            precision: options
+                .precision
+                .as_ref()
+                .map_or(Ok(Precision::Double), |name| Precision::named(name.text()).map_err(|error| error.at(name)))?,
             coefficients_only: options.coefficients_only,
             command: format!("kutta run {script} --out DIR"),
             orders: analysis.orders()?.each(),
@@ -244,9 +346,13 @@ impl Session {
         match &statement.action {
             Action::Title(title) => self.title = Some(title.clone()),
             Action::Note(note) => self.events.push(Event::Note(note.split_whitespace().collect::<Vec<_>>().join(" "))),
-            Action::Let(Definition { name, value }) => self.constants.push((name.clone(), value.inline(&self.constants)?)),
+            Action::Let(Definition { name, value }) => {
+                self.constants.push((name.clone(), value.inline(&self.constants)?))
+            }
             Action::Method(text) => match (self.method(text)?, &text.body) {
-                (derivation, MethodBody::Instance { constraints, .. }) if !constraints.is_empty() => self.conclude(&text.name, derivation, statement, next)?,
+                (derivation, MethodBody::Instance { constraints, .. }) if !constraints.is_empty() => {
+                    self.conclude(&text.name, derivation, statement, next)?
+                }
                 (derivation, _) => self.define(text.name.text(), derivation.methods),
             },
             Action::Problem(text) => {
@@ -255,9 +361,13 @@ impl Session {
                 next.map(|_| self.problem(&text.name, &[])).transpose()?;
             }
             Action::Expand { method, order } => self.expand(method, *order)?,
-            Action::Solve { method, goal, constraints } => self.conclude(method, self.solve(method, *goal, constraints)?, statement, next)?,
+            Action::Solve { method, goal, constraints } => {
+                self.conclude(method, self.solve(method, *goal, constraints)?, statement, next)?
+            }
             Action::Embed { method, order, constraints } => {
-                let derivation = self.refine(method, |method| derive::embed(method, *order, constraints, &self.constants, &self.resolver.budget))?;
+                let derivation = self.refine(method, |method| {
+                    derive::embed(method, *order, constraints, &self.constants, &self.resolver.budget)
+                })?;
                 self.conclude(method, derivation, statement, next)?;
             }
             Action::Dense { method, order } => {
@@ -279,19 +389,28 @@ impl Session {
             Action::Integrate(study) => {
                 let (problem, methods, stepping) = self.study(study)?;
                 for analysis in methods {
-                    let (integration, judgements) = integration::integrate(&analysis, problem.clone(), &stepping, &study.claims, &self.constants)?;
+                    let (integration, judgements) =
+                        integration::integrate(&analysis, problem.clone(), &stepping, &study.claims, &self.constants)?;
                     let failure = integration.unexpected_failure();
-                    self.events.extend([Event::Integrated(Box::new(integration))].into_iter().chain(judgements.into_iter().map(Event::Claim)));
+                    self.events.extend(
+                        [Event::Integrated(Box::new(integration))]
+                            .into_iter()
+                            .chain(judgements.into_iter().map(Event::Claim)),
+                    );
                     failure.map_or(Ok(()), Err)?;
                 }
             }
             Action::Converge(study) => {
                 let (problem, methods, stepping) = self.study(study)?;
                 let result = convergence::study_convergence(&methods, problem, &stepping)?;
-                let judgements: Vec<Judgement> = study.claims.iter().map(|claim| result.judge(claim, &self.constants)).collect::<Result<_>>()?;
-                self.events.extend([Event::Converged(result)].into_iter().chain(judgements.into_iter().map(Event::Claim)));
+                let judgements: Vec<Judgement> =
+                    study.claims.iter().map(|claim| result.judge(claim, &self.constants)).collect::<Result<_>>()?;
+                self.events
+                    .extend([Event::Converged(result)].into_iter().chain(judgements.into_iter().map(Event::Claim)));
             }
-            Action::Emit { method, language, options, file } => self.events.push(Event::Emitted(file.0.clone(), self.emit(method, language, options)?)),
+            Action::Emit { method, language, options, file } => {
+                self.events.push(Event::Emitted(file.0.clone(), self.emit(method, language, options)?))
+            }
             Action::Plot { picture, file } => self.events.push(Event::Plotted(file.0.clone(), self.picture(picture)?)),
         }
         Ok(())

@@ -12,12 +12,18 @@ use rayon::prelude::*;
 
 /// Every named method, and the first members of each family.
 fn methods() -> Vec<Method> {
-    let named = catalogue::items().unwrap().into_iter().filter(|item| !item.is_problem).map(|item| item.method().unwrap());
-    named.chain(Family::ALL.iter().flat_map(|(family, ..)| (1..=5).filter_map(|stages| family.method(stages).ok()))).collect()
+    let named =
+        catalogue::items().unwrap().into_iter().filter(|item| !item.is_problem).map(|item| item.method().unwrap());
+    named
+        .chain(Family::ALL.iter().flat_map(|(family, ..)| (1..=5).filter_map(|stages| family.method(stages).ok())))
+        .collect()
 }
 
 fn read(text: &str) -> Analysis {
-    Analysis::new(Resolver::default().method_in(&Span::of("test", text), None).unwrap_or_else(|error| panic!("{error}\n{text}")), Options::default())
+    Analysis::new(
+        Resolver::default().method_in(&Span::of("test", text), None).unwrap_or_else(|error| panic!("{error}\n{text}")),
+        Options::default(),
+    )
 }
 
 fn orders(method: &Method) -> Vec<usize> {
@@ -48,23 +54,42 @@ fn no_method_has_a_suspect_or_another_order_when_it_is_rounded() {
 #[test]
 fn rounding_keeps_the_borderline_properties() {
     let verdicts = |analysis: &Analysis| {
-        let own = analysis.properties().unwrap().map(|own| (own.stage_order(), own.symplectic, own.symmetric, own.algebraically_stable, own.stiffly_accurate, own.first_same_as_last));
+        let own = analysis.properties().unwrap().map(|own| {
+            (
+                own.stage_order(),
+                own.symplectic,
+                own.symmetric,
+                own.algebraically_stable,
+                own.stiffly_accurate,
+                own.first_same_as_last,
+            )
+        });
         (analysis.a_and_l_stable().unwrap(), own)
     };
     methods().par_iter().for_each(|method| {
-        let (exact, rounded) = (Analysis::new(method.clone(), Options::default()), read(&json::text(json::method(method, Some(12)))));
+        let (exact, rounded) =
+            (Analysis::new(method.clone(), Options::default()), read(&json::text(json::method(method, Some(12)))));
         assert_eq!(verdicts(&rounded), verdicts(&exact), "{}", method.name);
         let sizes = |analysis: &Analysis| {
             let (real, imaginary) = analysis.intervals().unwrap();
-            [real, imaginary, analysis.ssp_coefficient().unwrap()].map(|size| size.and_then(|size| size.ball(64)).map_or(-1.0, |ball| ball.to_f64()))
+            [real, imaginary, analysis.ssp_coefficient().unwrap()]
+                .map(|size| size.and_then(|size| size.ball(64)).map_or(-1.0, |ball| ball.to_f64()))
         };
-        assert!(sizes(&rounded).iter().zip(sizes(&exact)).all(|(a, b)| (a - b).abs() < 1e-5), "{}: {:?} and {:?}", method.name, sizes(&rounded), sizes(&exact));
+        assert!(
+            sizes(&rounded).iter().zip(sizes(&exact)).all(|(a, b)| (a - b).abs() < 1e-5),
+            "{}: {:?} and {:?}",
+            method.name,
+            sizes(&rounded),
+            sizes(&exact)
+        );
     });
 }
 
 #[test]
 fn every_method_survives_each_format_that_is_both_written_and_read() {
-    let entries = |method: &Method| Butcher { dense: None, ..report::methods::written(method, None).tableau }.map(Expr::to_string);
+    let entries = |method: &Method| {
+        Butcher { dense: None, ..report::methods::written(method, None).tableau }.map(Expr::to_string)
+    };
     methods().par_iter().for_each(|method| {
         let mut document = Document::default();
         document.method(1, method, None);
@@ -92,25 +117,36 @@ fn mistype(text: &str, kind: usize, random: &mut fastrand::Rng) -> String {
 
 #[test]
 fn planted_typos_are_found() {
-    let is_eligible = |method: &Method| method.stage_count() >= 4 && !["exponential", "linearly implicit"].contains(&method.kind());
-    let trials: Vec<(String, bool)> = (methods().into_par_iter().filter(is_eligible).collect::<Vec<_>>().into_par_iter().enumerate())
-        .flat_map_iter(|(seed, method)| {
-            let (mut random, sound) = (fastrand::Rng::with_seed(seed as u64), orders(&method));
-            let digits = method.name.contains(':').then_some(16);
-            let tableau = report::methods::written(&method, digits).tableau.map(Expr::to_string);
-            let entries: Vec<Entry> = tableau.labelled().filter(|(_, text)| *text != "0").map(|(entry, _)| entry).collect();
-            let trial = |kind: usize| {
-                let (mut typed, entry) = (tableau.clone(), entries[random.usize(..entries.len())]);
-                typed[entry] = mistype(&tableau[entry], kind % 4, &mut random);
-                parse(&Span::of("", &typed[entry]), Calls::Builtin).and_then(|formula| formula.exact()).ok()?;
-                let analysis = read(&serde_json::json!({"A": typed.a, "b": typed.b, "c": typed.c, "b_hat": typed.b_hat}).to_string());
-                analysis.orders().unwrap().each().iter().zip(&sound).any(|(now, before)| now < before).then_some(())?;
-                let found = analysis.suspects().unwrap().first().is_some_and(|suspect| suspect.repairs[0].entry == entry && suspect.orders == sound);
-                Some((format!("{} {entry} = {}", method.name, typed[entry]), found))
-            };
-            (0..8).filter_map(trial).collect::<Vec<_>>()
-        })
-        .collect();
+    let is_eligible =
+        |method: &Method| method.stage_count() >= 4 && !["exponential", "linearly implicit"].contains(&method.kind());
+    let trials: Vec<(String, bool)> = (methods()
+        .into_par_iter()
+        .filter(is_eligible)
+        .collect::<Vec<_>>()
+        .into_par_iter()
+        .enumerate())
+    .flat_map_iter(|(seed, method)| {
+        let (mut random, sound) = (fastrand::Rng::with_seed(seed as u64), orders(&method));
+        let digits = method.name.contains(':').then_some(16);
+        let tableau = report::methods::written(&method, digits).tableau.map(Expr::to_string);
+        let entries: Vec<Entry> = tableau.labelled().filter(|(_, text)| *text != "0").map(|(entry, _)| entry).collect();
+        let trial = |kind: usize| {
+            let (mut typed, entry) = (tableau.clone(), entries[random.usize(..entries.len())]);
+            typed[entry] = mistype(&tableau[entry], kind % 4, &mut random);
+            parse(&Span::of("", &typed[entry]), Calls::Builtin).and_then(|formula| formula.exact()).ok()?;
+            let analysis =
+                read(&serde_json::json!({"A": typed.a, "b": typed.b, "c": typed.c, "b_hat": typed.b_hat}).to_string());
+            analysis.orders().unwrap().each().iter().zip(&sound).any(|(now, before)| now < before).then_some(())?;
+            let found = analysis
+                .suspects()
+                .unwrap()
+                .first()
+                .is_some_and(|suspect| suspect.repairs[0].entry == entry && suspect.orders == sound);
+            Some((format!("{} {entry} = {}", method.name, typed[entry]), found))
+        };
+        (0..8).filter_map(trial).collect::<Vec<_>>()
+    })
+    .collect();
     let missed: Vec<&String> = trials.iter().filter(|(_, found)| !found).map(|(trial, _)| trial).collect();
     println!("{} of {} typos were the first suspect; missed: {missed:?}", trials.len() - missed.len(), trials.len());
     assert!(trials.len() > 150 && 20 * missed.len() <= trials.len());
@@ -119,12 +155,22 @@ fn planted_typos_are_found() {
 #[test]
 fn random_members_of_each_family_have_its_order_by_the_taylor_route() {
     let mut random = fastrand::Rng::with_seed(3);
-    for (structure, stages, order) in [(Structure::Explicit, 2, 2), (Structure::Explicit, 3, 3), (Structure::Explicit, 4, 4), (Structure::Dirk, 3, 4), (Structure::Sdirk, 3, 3), (Structure::Implicit, 2, 3)] {
+    for (structure, stages, order) in [
+        (Structure::Explicit, 2, 2),
+        (Structure::Explicit, 3, 3),
+        (Structure::Explicit, 4, 4),
+        (Structure::Dirk, 3, 4),
+        (Structure::Sdirk, 3, 3),
+        (Structure::Implicit, 2, 3),
+    ] {
         let goal = Goal { sense: Sense::Classical, order, embedded: None, minimize: false };
-        let derivation = crate::derive::derive(&structure.generic(stages).unwrap(), Some(goal), &[], &[], &Default::default()).unwrap();
+        let derivation =
+            crate::derive::derive(&structure.generic(stages).unwrap(), Some(goal), &[], &[], &Default::default())
+                .unwrap();
         assert!(derivation.complete && !derivation.methods.is_empty());
         for family in derivation.methods.iter().cycle().take(4 * derivation.methods.len()) {
-            let values: Bindings = family.free().into_iter().map(|name| (name, Exact::ratio(random.i32(-90..90), 97))).collect();
+            let values: Bindings =
+                family.free().into_iter().map(|name| (name, Exact::ratio(random.i32(-90..90), 97))).collect();
             let Some(member) = family.substitute(&values, &Default::default()) else { continue };
             let series = crate::expand::taylor::expand(&member, &member.tableau().unwrap(), order).unwrap();
             assert_eq!(series.y_next, series.solution);
@@ -140,7 +186,11 @@ fn gauss_radau_and_lobatto_agree_with_their_own_tableaux() {
             let method = family.method(stages).unwrap();
             let facts = |method: Method| {
                 let analysis = Analysis::new(method, Options::default());
-                (analysis.orders().unwrap().each(), format!("{:?}", analysis.properties().unwrap()), analysis.stability_formula().unwrap())
+                (
+                    analysis.orders().unwrap().each(),
+                    format!("{:?}", analysis.properties().unwrap()),
+                    analysis.stability_formula().unwrap(),
+                )
             };
             assert_eq!(facts(method.clone()), facts(method.tabulated(20).into_owned()));
             assert_eq!(orders(&method), [2 * stages - [0, 1, 1, 2, 2, 2][i]]);

@@ -14,8 +14,15 @@ pub struct Equation {
 #[derive(Clone)]
 pub enum Step {
     /// variable = numerator/denominator.
-    Solved { variable: usize, numerator: Poly, denominator: Poly },
-    Extended { variable: usize, extension: Extension },
+    Solved {
+        variable: usize,
+        numerator: Poly,
+        denominator: Poly,
+    },
+    Extended {
+        variable: usize,
+        extension: Extension,
+    },
 }
 
 /// The ring's last variable is θ, a root of `modulus`. A branch stands for all its roots at once.
@@ -80,7 +87,11 @@ impl Branch {
 
     /// A primitive multiple of `poly`, with θ reduced.
     fn reduced(&self, poly: Poly) -> Poly {
-        if poly.degree(self.theta()) >= self.modulus.degree() { poly.reduce(&[&self.modulus_poly()]).1.primitive() } else { poly.primitive() }
+        if poly.degree(self.theta()) >= self.modulus.degree() {
+            poly.reduce(&[&self.modulus_poly()]).1.primitive()
+        } else {
+            poly.primitive()
+        }
     }
 
     /// `poly` without the factors known not to vanish.
@@ -95,7 +106,10 @@ impl Branch {
 
     /// The irreducible factors that may vanish.
     pub fn doubtful_factors(&self, poly: &Poly) -> Vec<Poly> {
-        let mut factors = self.stripped(poly.clone()).factors();
+        let poly = self.stripped(poly.primitive());
+        // Most equations have a variable that stands alone, and so cannot factor.
+        let stands_alone = |v: usize| poly.degree(v) == 1 && poly.coefficient_of(v, 1).is_constant();
+        let mut factors = if poly.variables().into_iter().any(stands_alone) { vec![poly] } else { poly.factors() };
         factors.retain(|factor| !self.unknowns_in(factor).is_empty());
         factors.sort_by_key(|factor| (factor.total_degree(), factor.term_count()));
         factors
@@ -127,12 +141,18 @@ impl Branch {
         let was_basis = self.is_basis;
         let before: Vec<Equation> = std::mem::take(&mut self.equations);
         before.iter().try_for_each(|equation| self.require_zero(equation.poly.clone(), equation.irreducible))?;
-        self.is_basis = was_basis && before.iter().map(|equation| &equation.poly).eq(self.equations.iter().map(|equation| &equation.poly));
+        self.is_basis = was_basis
+            && before.iter().map(|equation| &equation.poly).eq(self.equations.iter().map(|equation| &equation.poly));
         Ok(())
     }
 
     /// Rewrites every equation and every nonzero factor that has one of `variables`.
-    fn rewrite(&mut self, variables: &[usize], deadline: Deadline, change: impl Fn(&Poly) -> Result<Poly, Abandoned>) -> Result<(), Failure> {
+    fn rewrite(
+        &mut self,
+        variables: &[usize],
+        deadline: Deadline,
+        change: impl Fn(&Poly) -> Result<Poly, Abandoned>,
+    ) -> Result<(), Failure> {
         let affected = |poly: &Poly| variables.iter().any(|&v| poly.degree(v) > 0);
         let mut equations = std::mem::take(&mut self.equations);
         let (changed, kept) = std::mem::take(&mut self.nonzero).into_iter().partition(affected);
@@ -144,14 +164,19 @@ impl Branch {
         equations.sort_by_key(|equation| equation.poly.term_count());
         for Equation { poly, irreducible } in equations {
             deadline.check()?;
-            if affected(&poly) { self.require_zero(change(&poly)?, false)? } else { self.require_zero(poly, irreducible)? }
+            if affected(&poly) {
+                self.require_zero(change(&poly)?, false)?
+            } else {
+                self.require_zero(poly, irreducible)?
+            }
         }
         Ok(())
     }
 
     /// Solves an equation for a variable in which it is linear, with a coefficient known not to vanish.
     pub fn eliminate(&mut self, equation: &Poly, variable: usize, deadline: Deadline) -> Result<(), Failure> {
-        let (mut numerator, mut denominator) = (-&equation.coefficient_of(variable, 0), equation.coefficient_of(variable, 1));
+        let (mut numerator, mut denominator) =
+            (-&equation.coefficient_of(variable, 0), equation.coefficient_of(variable, 1));
         // Dividing in the number field keeps θ out of the denominator, and the coefficients small.
         if let (false, []) = (denominator.is_constant(), &self.unknowns_in(&denominator)[..]) {
             let inverse = denominator.to_univariate(self.theta()).inverse_modulo(&self.modulus).ok_or(Empty)?;
@@ -172,7 +197,9 @@ impl Branch {
         };
         let (old, value) = (fraction(&extension.old_generator), fraction(&extension.root));
         self.modulus = extension.modulus.clone();
-        self.rewrite(&[variable, theta], deadline, |poly| substituted(&substituted(poly, theta, &old.0, &old.1)?, variable, &value.0, &value.1))?;
+        self.rewrite(&[variable, theta], deadline, |poly| {
+            substituted(&substituted(poly, theta, &old.0, &old.1)?, variable, &value.0, &value.1)
+        })?;
         self.steps.push(Step::Extended { variable, extension });
         Ok(())
     }
@@ -183,7 +210,9 @@ impl Branch {
         let mut values = Bindings::from([(last.clone(), theta)]);
         for step in self.steps.iter().rev() {
             let (variable, value) = match step {
-                Step::Solved { variable, numerator, denominator } => (variable, numerator.evaluate(&values).checked_div(&denominator.evaluate(&values))?),
+                Step::Solved { variable, numerator, denominator } => {
+                    (variable, numerator.evaluate(&values).checked_div(&denominator.evaluate(&values))?)
+                }
                 Step::Extended { variable, extension } => {
                     let theta = values.insert(last.clone(), Dense::from(&extension.old_generator).at(&values[last]))?;
                     (variable, Dense::from(&extension.root).at(&theta))

@@ -35,7 +35,8 @@ pub fn extensions(poly: &Poly, variable: usize, theta: usize, modulus: &UniPoly)
     limits::FIELD_DEGREE.check(poly.degree(variable) * modulus.degree() / 4).map_err(|_| Abandoned)?;
     let ring = poly.ring();
     let minimal = Poly::from_univariate(ring, theta, modulus);
-    let in_theta = |poly: &Poly| poly.coefficients_in(theta).iter().map(|c| c.to_univariate(variable)).collect::<Vec<_>>();
+    let in_theta =
+        |poly: &Poly| poly.coefficients_in(theta).iter().map(|c| c.to_univariate(variable)).collect::<Vec<_>>();
     // For all but finitely many k, u = x + kθ determines θ, and so x.
     let attempt = |k: i32| {
         let x = Poly::variable(ring, variable) - Poly::variable(ring, theta) * Poly::constant(ring, &k.into());
@@ -44,7 +45,11 @@ pub fn extensions(poly: &Poly, variable: usize, theta: usize, modulus: &UniPoly)
         let extension = |(factor, _): (UniPoly, usize)| {
             let common = gcd(in_theta(&shifted), in_theta(&minimal), &factor).filter(|common| common.len() == 2)?;
             let old_generator = -&common[0];
-            Some(Extension { root: (UniPoly::monomial(1) - old_generator.scale(&k.into())).remainder(&factor), old_generator, modulus: factor })
+            Some(Extension {
+                root: (UniPoly::monomial(1) - old_generator.scale(&k.into())).remainder(&factor),
+                old_generator,
+                modulus: factor,
+            })
         };
         norm.to_univariate(variable).factors().into_iter().map(extension).collect::<Option<Vec<_>>>()
     };

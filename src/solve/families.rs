@@ -26,7 +26,8 @@ impl Solution {
     /// If the general member of `other` is one of this family: the values of this one's free unknowns there.
     fn locate(&self, other: &Solution) -> Option<Bindings> {
         let place: Bindings = self.free.iter().map(|name| (name.clone(), other.value(name))).collect();
-        let agrees = |(name, value): (&String, &Exact)| value.substitute(&place).is_some_and(|value| value == other.value(name));
+        let agrees =
+            |(name, value): (&String, &Exact)| value.substitute(&place).is_some_and(|value| value == other.value(name));
         let related = |relation: &Exact| relation.substitute(&place).is_some_and(|value| value.is_zero());
         (self.values.iter().all(agrees) && self.relations.iter().all(related)).then_some(place)
     }
@@ -46,11 +47,19 @@ pub(super) fn merge(system: &System, outcome: &mut Outcome, deadline: Deadline) 
         let nonzero: Vec<Exact> = case.poles().into_iter().chain(system.nonzero.iter().filter_map(own)).collect();
         let unknowns: Vec<_> = system.unknowns.iter().filter(|(name, _)| case.free.contains(name)).cloned().collect();
         for pole in family.poles().iter().filter_map(|pole| pole.substitute(&place)).filter(|pole| !pole.is_number()) {
-            let at_pole = System { equations: [case.relations.clone(), vec![pole]].concat(), nonzero: nonzero.clone(), unknowns: unknowns.clone() };
+            let at_pole = System {
+                equations: [case.relations.clone(), vec![pole]].concat(),
+                nonzero: nonzero.clone(),
+                unknowns: unknowns.clone(),
+            };
             let found = workers::run(&at_pole, deadline, None)?;
             outcome.complete &= found.complete;
             for mut point in found.solutions {
-                let known: Option<Bindings> = case.values.iter().map(|(name, value)| Some((name.clone(), value.substitute(&point.values)?))).collect();
+                let known: Option<Bindings> = case
+                    .values
+                    .iter()
+                    .map(|(name, value)| Some((name.clone(), value.substitute(&point.values)?)))
+                    .collect();
                 pending.extend(known.map(|known| (point.values.extend(known), point).1));
             }
         }

@@ -42,7 +42,8 @@ struct Basis {
 
 impl Basis {
     fn reducers(&self) -> Vec<&Poly> {
-        let mut reducers: Vec<&Poly> = self.elements.iter().filter(|element| !element.redundant).map(|element| &element.poly).collect();
+        let mut reducers: Vec<&Poly> =
+            self.elements.iter().filter(|element| !element.redundant).map(|element| &element.poly).collect();
         reducers.sort_by_cached_key(|poly| poly.term_count() * (1 + poly.bits() / 64));
         reducers
     }
@@ -52,7 +53,8 @@ impl Basis {
         let mut fresh: Vec<(Pair, bool)> = Vec::new();
         for (i, old) in self.elements.iter().enumerate().filter(|(_, old)| !old.redundant) {
             let lcm = lcm(&old.leading, &leading);
-            let sugar = degree(&lcm) + old.sugar.saturating_sub(degree(&old.leading)).max(sugar.saturating_sub(degree(&leading)));
+            let sugar = degree(&lcm)
+                + old.sugar.saturating_sub(degree(&old.leading)).max(sugar.saturating_sub(degree(&leading)));
             let coprime = degree(&lcm) == degree(&old.leading) + degree(&leading);
             fresh.push((Pair { members: (i, index), lcm, sugar }, coprime));
         }
@@ -65,7 +67,10 @@ impl Basis {
             }
         }
         let elements = &self.elements;
-        self.pairs.retain(|pair| !divides(&leading, &pair.lcm) || [pair.members.0, pair.members.1].iter().any(|&i| lcm(&elements[i].leading, &leading) == pair.lcm));
+        self.pairs.retain(|pair| {
+            !divides(&leading, &pair.lcm)
+                || [pair.members.0, pair.members.1].iter().any(|&i| lcm(&elements[i].leading, &leading) == pair.lcm)
+        });
         self.pairs.extend(kept.into_iter().filter(|(_, coprime)| !coprime).map(|(pair, _)| pair));
         self.elements.iter_mut().for_each(|old| old.redundant |= divides(&leading, &old.leading));
         self.elements.push(Element { poly, leading, sugar, redundant: false });
@@ -73,7 +78,9 @@ impl Basis {
 
     /// The S-polynomial of least sugar, and among those of least lcm.
     fn next(&mut self) -> Option<(Poly, u64)> {
-        let key = |pair: &Pair| (pair.sugar, degree(&pair.lcm), std::cmp::Reverse(pair.lcm.iter().rev().copied().collect::<Vec<_>>()));
+        let key = |pair: &Pair| {
+            (pair.sugar, degree(&pair.lcm), std::cmp::Reverse(pair.lcm.iter().rev().copied().collect::<Vec<_>>()))
+        };
         let best = (0..self.pairs.len()).min_by_key(|&i| key(&self.pairs[i]))?;
         let Pair { members: (i, j), sugar, .. } = self.pairs.swap_remove(best);
         Some((self.elements[i].poly.s_polynomial(&self.elements[j].poly), sugar))
@@ -82,13 +89,20 @@ impl Basis {
 
 /// A reduced basis of an ideal with the same zeros as `generators` wherever the factors that `strip`
 /// takes out do not vanish. It is a constant alone if there are none. Past `effort` it is `None`.
-pub fn basis(generators: &[Poly], strip: impl Fn(Poly) -> Poly, effort: usize, deadline: Deadline) -> Result<Option<Vec<Poly>>, Abandoned> {
+pub fn basis(
+    generators: &[Poly],
+    strip: impl Fn(Poly) -> Poly,
+    effort: usize,
+    deadline: Deadline,
+) -> Result<Option<Vec<Poly>>, Abandoned> {
     let mut pending: Vec<&Poly> = generators.iter().collect();
     pending.sort_by_key(|poly| std::cmp::Reverse((poly.total_degree(), poly.term_count())));
     let (mut basis, mut spent) = (Basis::default(), 0usize);
     loop {
-        let due = pending.last().is_some_and(|poly| basis.pairs.iter().all(|pair| pair.sugar >= poly.total_degree() as u64));
-        let next = if due { pending.pop().map(|poly| (poly.clone(), poly.total_degree() as u64)) } else { basis.next() };
+        let due =
+            pending.last().is_some_and(|poly| basis.pairs.iter().all(|pair| pair.sugar >= poly.total_degree() as u64));
+        let next =
+            if due { pending.pop().map(|poly| (poly.clone(), poly.total_degree() as u64)) } else { basis.next() };
         let Some((poly, sugar)) = next else { break };
         deadline.check()?;
         let reducers = basis.reducers();
@@ -111,7 +125,9 @@ pub fn basis(generators: &[Poly], strip: impl Fn(Poly) -> Poly, effort: usize, d
 
 /// Whether a basis has finitely many zeros in the variables that occur in it.
 pub fn is_finite(basis: &[Poly]) -> bool {
-    let bounded = |v: usize| basis.iter().map(|poly| poly.exponents(0)).any(|leading| leading[v] > 0 && leading[v] == degree(&leading));
+    let bounded = |v: usize| {
+        basis.iter().map(|poly| poly.exponents(0)).any(|leading| leading[v] > 0 && leading[v] == degree(&leading))
+    };
     basis.iter().flat_map(Poly::variables).all(bounded)
 }
 
@@ -123,7 +139,8 @@ pub fn eliminant(basis: &[Poly], ring: &Ring, variable: usize, deadline: Deadlin
     for k in 0..4 * limits::FIELD_DEGREE.most {
         deadline.check()?;
         power.terms().for_each(|(_, monomial)| _ = columns.entry(monomial).or_insert_with(|| vec![Exact::zero(); k]));
-        let mut own: BTreeMap<Monomial, Exact> = power.terms().map(|(c, monomial)| (monomial, Exact::from(c) / &scale)).collect();
+        let mut own: BTreeMap<Monomial, Exact> =
+            power.terms().map(|(c, monomial)| (monomial, Exact::from(c) / &scale)).collect();
         let target: Vec<Exact> = columns.keys().map(|monomial| own.remove(monomial).unwrap_or_default()).collect();
         if let Some(lower) = linear::solve(&columns.values().cloned().collect::<Vec<_>>(), &target) {
             let coefficients = lower.iter().map(|c| -c.as_rational().cloned().unwrap_or_default()).chain([1.into()]);

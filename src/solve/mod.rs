@@ -81,4 +81,3 @@ pub fn solve(system: &System, budget: &Budget) -> Result<Outcome> {
     families::merge(system, &mut outcome, deadline)?;
     Ok(outcome)
 }
-

@@ -49,11 +49,19 @@ impl Search {
     }
 
     pub fn root(&self) -> std::result::Result<Branch, Empty> {
-        let ring = Ring::new(self.system.unknowns.iter().map(|(name, _)| name.clone()).chain([THETA.into()]).collect(), true);
+        let ring =
+            Ring::new(self.system.unknowns.iter().map(|(name, _)| name.clone()).chain([THETA.into()]).collect(), true);
         let modulus = self.field.as_ref().map_or_else(|| UniPoly::monomial(1), |field| field.modulus().clone());
         let theta = Exact::symbol(THETA);
         let split = |value: &Exact| fraction(&Dense::new(value.parts()).at(&theta), &ring);
-        let mut branch = Branch { ring: ring.clone(), equations: Vec::new(), nonzero: Vec::new(), steps: Vec::new(), modulus, is_basis: false };
+        let mut branch = Branch {
+            ring: ring.clone(),
+            equations: Vec::new(),
+            nonzero: Vec::new(),
+            steps: Vec::new(),
+            modulus,
+            is_basis: false,
+        };
         for value in &self.system.nonzero {
             branch.require_nonzero(split(value).0)?;
         }
@@ -71,8 +79,15 @@ impl Search {
             self.factor(branch, open, SMALL)?;
             let pivot = self.pivot(branch);
             let is_sure = pivot.as_ref().is_some_and(|(_, _, doubtful)| doubtful.is_empty());
-            let univariate = branch.equations.iter().map(|equation| &equation.poly).filter(|poly| branch.unknowns_in(poly).len() == 1).min_by_key(|poly| poly.total_degree());
-            if let Some(poly) = univariate.filter(|poly| !is_sure || poly.degree(branch.unknowns_in(poly)[0]) > 1).cloned() {
+            let univariate = branch
+                .equations
+                .iter()
+                .map(|equation| &equation.poly)
+                .filter(|poly| branch.unknowns_in(poly).len() == 1)
+                .min_by_key(|poly| poly.total_degree());
+            if let Some(poly) =
+                univariate.filter(|poly| !is_sure || poly.degree(branch.unknowns_in(poly)[0]) > 1).cloned()
+            {
                 self.adjoin(branch, open, &poly)?;
             } else if let Some((equation, variable, doubtful)) = pivot {
                 if equation.term_count() > SMALL && self.factor(branch, open, equation.term_count())? {
@@ -84,7 +99,9 @@ impl Search {
                     branch.require_nonzero(factor)?;
                 }
                 branch.eliminate(&equation, variable, self.deadline)?;
-            } else if branch.equations.is_empty() || !self.factor(branch, open, usize::MAX)? && !self.take_basis(branch)? {
+            } else if branch.equations.is_empty()
+                || !self.factor(branch, open, usize::MAX)? && !self.take_basis(branch)?
+            {
                 return Ok(());
             }
         }
@@ -93,7 +110,10 @@ impl Search {
     /// Splits on the factors of equations of at most `terms` terms. Returns whether any had several.
     fn factor(&self, branch: &mut Branch, open: &mut Vec<Branch>, terms: usize) -> std::result::Result<bool, Failure> {
         let mut changed = false;
-        while let Some(index) = (0..branch.equations.len()).filter(|&i| !branch.equations[i].irreducible && branch.equations[i].poly.term_count() <= terms).min_by_key(|&i| branch.equations[i].poly.term_count()) {
+        while let Some(index) = (0..branch.equations.len())
+            .filter(|&i| !branch.equations[i].irreducible && branch.equations[i].poly.term_count() <= terms)
+            .min_by_key(|&i| branch.equations[i].poly.term_count())
+        {
             self.deadline.check()?;
             let mut factors = branch.doubtful_factors(&branch.equations[index].poly);
             if factors.len() == 1 && factors[0] == branch.equations[index].poly {
@@ -125,11 +145,15 @@ impl Search {
             let lowest = unknowns.iter().map(|&v| self.ranks[v]).min()?;
             // Equations that are linear in all their lowest unknowns go first: solving them keeps the others linear too.
             let low: Vec<usize> = unknowns.iter().copied().filter(|&v| self.ranks[v] == lowest).collect();
-            let degree = (0..equation.term_count()).map(|i| equation.exponents(i)).map(|exponents| low.iter().map(|&v| exponents[v]).sum::<u64>()).max();
+            let degree = (0..equation.term_count())
+                .map(|i| equation.exponents(i))
+                .map(|exponents| low.iter().map(|&v| exponents[v]).sum::<u64>())
+                .max();
             for &v in unknowns.iter().filter(|&&v| equation.degree(v) == 1) {
                 let coefficient = equation.coefficient_of(v, 1);
                 let doubt = branch.stripped(coefficient.clone());
-                let doubt = if branch.unknowns_in(&doubt).is_empty() { 0 } else { doubt.term_count() * doubt.total_degree() };
+                let doubt =
+                    if branch.unknowns_in(&doubt).is_empty() { 0 } else { doubt.term_count() * doubt.total_degree() };
                 let cost = equation.term_count() * (1 + doubt) + coefficient.term_count();
                 candidates.push(((self.ranks[v] > lowest, std::cmp::Reverse(lowest), degree, cost, v), equation));
             }
@@ -167,7 +191,9 @@ impl Search {
         if branch.is_basis {
             return Ok(false);
         }
-        let mut basis = groebner::basis(&self.generators(branch), |poly| branch.stripped(poly), usize::MAX, self.deadline)?.ok_or(Abandoned)?;
+        let mut basis =
+            groebner::basis(&self.generators(branch), |poly| branch.stripped(poly), usize::MAX, self.deadline)?
+                .ok_or(Abandoned)?;
         let last = basis.iter().flat_map(|poly| branch.unknowns_in(poly)).max().ok_or(Empty)?;
         let finite = groebner::is_finite(&basis);
         if finite {
@@ -181,10 +207,18 @@ impl Search {
 
     /// Whether something that must not vanish does so on all that is left of the branch (Rabinowitsch's trick).
     fn is_excluded(&self, branch: &Branch) -> std::result::Result<bool, Abandoned> {
-        let ring = Ring::new(["1/product".to_string()].into_iter().chain(branch.ring.names().iter().cloned()).collect(), true);
-        let product = branch.nonzero.iter().fold(Poly::variable(&ring, 0), |product, factor| product * factor.in_ring(&ring));
-        let generators: Vec<Poly> = self.generators(branch).iter().map(|poly| poly.in_ring(&ring)).chain([product - Poly::one(&ring)]).collect();
-        Ok(groebner::basis(&generators, |poly| poly, 1 << 22, self.deadline)?.is_some_and(|basis| basis.iter().any(Poly::is_constant)))
+        let ring =
+            Ring::new(["1/product".to_string()].into_iter().chain(branch.ring.names().iter().cloned()).collect(), true);
+        let product =
+            branch.nonzero.iter().fold(Poly::variable(&ring, 0), |product, factor| product * factor.in_ring(&ring));
+        let generators: Vec<Poly> = self
+            .generators(branch)
+            .iter()
+            .map(|poly| poly.in_ring(&ring))
+            .chain([product - Poly::one(&ring)])
+            .collect();
+        Ok(groebner::basis(&generators, |poly| poly, 1 << 22, self.deadline)?
+            .is_some_and(|basis| basis.iter().any(Poly::is_constant)))
     }
 
     /// The solutions of a finished branch, one for each real θ, each put back into the equations.
@@ -204,12 +238,21 @@ impl Search {
                 continue;
             }
             let at_theta = Bindings::from([(THETA.to_string(), theta)]);
-            let relations: Vec<Exact> = branch.equations.iter().map(|equation| equation.poly.evaluate(&at_theta)).collect();
-            let holds = |equation: &Exact| equation.substitute(&values).is_some_and(|left| left.is_zero() || self.follows(branch, left, &root));
+            let relations: Vec<Exact> =
+                branch.equations.iter().map(|equation| equation.poly.evaluate(&at_theta)).collect();
+            let holds = |equation: &Exact| {
+                equation.substitute(&values).is_some_and(|left| left.is_zero() || self.follows(branch, left, &root))
+            };
             if !self.system.equations.iter().all(holds) {
                 return Err(unsound());
             }
-            let free = self.system.unknowns.iter().map(|(name, _)| name.clone()).filter(|name| !values.contains_key(name)).collect();
+            let free = self
+                .system
+                .unknowns
+                .iter()
+                .map(|(name, _)| name.clone())
+                .filter(|name| !values.contains_key(name))
+                .collect();
             findings.push(Finding::Real(Solution { values, free, relations }));
         }
         let all = branch.modulus.degree() / self.field.as_ref().map_or(1, Field::degree);
@@ -225,10 +268,13 @@ impl Search {
         }
         // The field's generator is θ itself, or for a quadratic θ = p + q √d it is √d.
         let parts = Dense::new(element.parts());
-        let generator = (Exact::symbol(THETA) - parts.coefficient(0)).checked_div(&parts.coefficient(1)).unwrap_or_default();
+        let generator =
+            (Exact::symbol(THETA) - parts.coefficient(0)).checked_div(&parts.coefficient(1)).unwrap_or_default();
         let numerator = fraction(&Dense::new(value.parts()).at(&generator), &branch.ring).0;
         let mut contrary = branch.clone();
-        numerator.reduce(&self.generators(branch).iter().collect::<Vec<_>>()).1.is_zero() || contrary.require_nonzero(numerator).is_err() || self.is_excluded(&contrary).unwrap_or(false)
+        numerator.reduce(&self.generators(branch).iter().collect::<Vec<_>>()).1.is_zero()
+            || contrary.require_nonzero(numerator).is_err()
+            || self.is_excluded(&contrary).unwrap_or(false)
     }
 }
 

@@ -24,13 +24,15 @@ struct Agenda {
 /// Searches on threads of its own, which can be left behind: a single call into FLINT can outlast the deadline.
 pub(super) fn run(system: &System, deadline: Deadline, progress: Option<Progress>) -> Result<Outcome> {
     let search = Search::new(system, deadline)?;
-    let agenda = Agenda { open: search.root().into_iter().map(|root| (Path::new(), root)).collect(), busy: 0, settled: 0 };
+    let agenda =
+        Agenda { open: search.root().into_iter().map(|root| (Path::new(), root)).collect(), busy: 0, settled: 0 };
     let (shared, (sender, findings)) = (Arc::new((search, (Mutex::new(agenda), Condvar::new()))), mpsc::channel());
     for (shared, sender) in std::iter::repeat_n((shared, sender), rayon::current_num_threads().min(WORKERS)) {
         let worker = std::thread::Builder::new().stack_size(64 << 20).spawn(move || shared.0.work(&shared.1, &sender));
         worker.map_err(|error| Error::unfinished(format!("cannot start the search: {error}")))?;
     }
-    let (mut outcome, mut solutions, mut cases) = (Outcome { complete: true, ..Outcome::default() }, Vec::new(), (0, 1));
+    let (mut outcome, mut solutions, mut cases) =
+        (Outcome { complete: true, ..Outcome::default() }, Vec::new(), (0, 1));
     let ended = loop {
         match findings.recv_timeout(PATIENCE) {
             Ok((path, Finding::Real(solution))) => solutions.push((path, solution)),
@@ -46,7 +48,11 @@ pub(super) fn run(system: &System, deadline: Deadline, progress: Option<Progress
     };
     progress.iter().for_each(|progress| progress(None));
     solutions.sort_by(|a, b| a.0.cmp(&b.0));
-    Ok(Outcome { solutions: solutions.into_iter().map(|(_, solution)| solution).collect(), complete: ended? && outcome.complete, ..outcome })
+    Ok(Outcome {
+        solutions: solutions.into_iter().map(|(_, solution)| solution).collect(),
+        complete: ended? && outcome.complete,
+        ..outcome
+    })
 }
 
 impl Search {
@@ -54,7 +60,10 @@ impl Search {
     fn work(&self, agenda: &(Mutex<Agenda>, Condvar), findings: &mpsc::Sender<(Path, Finding)>) {
         let lock = || agenda.0.lock().unwrap_or_else(PoisonError::into_inner);
         loop {
-            let mut state = agenda.1.wait_while(lock(), |state| state.open.is_empty() && state.busy > 0).unwrap_or_else(PoisonError::into_inner);
+            let mut state = agenda
+                .1
+                .wait_while(lock(), |state| state.open.is_empty() && state.busy > 0)
+                .unwrap_or_else(PoisonError::into_inner);
             let Some((path, mut branch)) = state.open.pop() else { return };
             state.busy += 1;
             drop(state);
@@ -68,7 +77,9 @@ impl Search {
             let found = std::panic::catch_unwind(settle).unwrap_or_else(|_| vec![Finding::Abandoned]);
             let mut state = lock();
             let count = cases.len();
-            state.open.extend(cases.into_iter().enumerate().map(|(i, case)| ([&path[..], &[count - i]].concat(), case)));
+            state
+                .open
+                .extend(cases.into_iter().enumerate().map(|(i, case)| ([&path[..], &[count - i]].concat(), case)));
             (state.busy, state.settled) = (state.busy - 1, state.settled + 1);
             for finding in found.into_iter().chain([Finding::Cases(state.settled, state.open.len() + state.busy)]) {
                 _ = findings.send((path.clone(), finding));

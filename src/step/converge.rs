@@ -26,7 +26,9 @@ pub struct Convergence {
 impl Convergence {
     /// log₂ of the error at the level before over that at `level`, where both are sure not to be zero.
     pub fn observed(&self, level: usize, local: bool) -> Option<Ball> {
-        let error = |level: &Level| if local { level.local.clone() } else { level.global.clone() }.ok().filter(|error| !error.may_vanish());
+        let error = |level: &Level| {
+            if local { level.local.clone() } else { level.global.clone() }.ok().filter(|error| !error.may_vanish())
+        };
         let ratio = error(&self.levels[level.checked_sub(1)?])? / error(&self.levels[level])?;
         Some(ratio.apply(Function::Log) / Ball::integer(2, 64).apply(Function::Log))
     }
@@ -39,7 +41,8 @@ fn end_of(trajectory: Trajectory) -> Result<Vec<Ball>> {
 
 /// The maximum norm of the difference, over the components whose true value is known.
 pub fn distance(values: &[Ball], truth: &[Option<Ball>]) -> Ball {
-    let errors = values.iter().zip(truth).filter_map(|(value, truth)| Some((value - truth.as_ref()?).apply(Function::Abs)));
+    let errors =
+        values.iter().zip(truth).filter_map(|(value, truth)| Some((value - truth.as_ref()?).apply(Function::Abs)));
     let top = |error: &Ball| (error.midpoint() + error.radius()).to_float(64);
     errors.max_by(|a, b| top(a).total_cmp(&top(b))).unwrap_or_else(|| Ball::zero(64))
 }
@@ -57,12 +60,26 @@ fn reference(job: &Job, grid: &Grid, arithmetic: Arithmetic, order: usize) -> Re
     }
     let (method, arithmetic) = match arithmetic {
         Arithmetic::F64 => (Family::RadauIIA.method(order / 2 + 2)?, arithmetic),
-        Arithmetic::Digits(digits) => (Family::RadauIIA.method(order / 2 + 4)?, Arithmetic::Digits(digits.max(20 + 3 * order))),
+        Arithmetic::Digits(digits) => {
+            (Family::RadauIIA.method(order / 2 + 4)?, Arithmetic::Digits(digits.max(20 + 3 * order)))
+        }
     };
-    let run = |grid: Grid| end_of(integrate(&Job { method: &method, grid, solver: Solver::default(), ..job.clone() }, arithmetic, &|_| Ok(Vec::new()))?);
+    let run = |grid: Grid| {
+        end_of(integrate(
+            &Job { method: &method, grid, solver: Solver::default(), ..job.clone() },
+            arithmetic,
+            &|_| Ok(Vec::new()),
+        )?)
+    };
     let (coarse, fine) = rayon::join(|| run(grid.clone()), || run(grid.refined(2)?));
     let failed = |error: Error| error.during("the reference run failed");
-    Ok(Truth::Reference(fine.map_err(failed)?.iter().zip(coarse.map_err(failed)?).map(|(fine, coarse)| Some(fine.widen(&(fine - coarse)))).collect()))
+    Ok(Truth::Reference(
+        fine.map_err(failed)?
+            .iter()
+            .zip(coarse.map_err(failed)?)
+            .map(|(fine, coarse)| Some(fine.widen(&(fine - coarse))))
+            .collect(),
+    ))
 }
 
 fn error(job: &Job, arithmetic: Arithmetic, truth: &Truth) -> Result<Result<Ball>> {
@@ -72,27 +89,55 @@ fn error(job: &Job, arithmetic: Arithmetic, truth: &Truth) -> Result<Result<Ball
     };
     let further = |trajectory: &Trajectory| match (truth, trajectory.points.last()) {
         (Truth::Exact, Some((t, y))) => Ok(vec![(measure(t, y)?, ERROR_DIGITS)]),
+        // More precision cannot narrow the reference's own radius.
+        (Truth::Reference(values), Some((_, y))) => {
+            let midpoints: Vec<Option<Ball>> = values.iter().map(|value| value.as_ref().map(Ball::midpoint)).collect();
+            Ok(vec![(distance(y, &midpoints), ERROR_DIGITS)])
+        }
         _ => Ok(Vec::new()),
     };
     let trajectory = integrate(job, arithmetic, &further)?;
-    let (Some((t, y)), None) = (trajectory.points.last(), &trajectory.failure) else { return Ok(end_of(trajectory).map(|_| Ball::zero(64))) };
+    let (Some((t, y)), None) = (trajectory.points.last(), &trajectory.failure) else {
+        return Ok(end_of(trajectory).map(|_| Ball::zero(64)));
+    };
     // In f64 an error is no surer than the rounding of the values that it is the difference of.
-    let rounding = if arithmetic == Arithmetic::F64 { 4.0 * f64::EPSILON * y.iter().map(Ball::magnitude).fold(0.0, f64::max) } else { 0.0 };
+    let rounding = if arithmetic == Arithmetic::F64 {
+        4.0 * f64::EPSILON * y.iter().map(Ball::magnitude).fold(0.0, f64::max)
+    } else {
+        0.0
+    };
     Ok(Ok(measure(t, y)?.widen(&super::real::Real::to_ball(&rounding))))
 }
 
 /// For each method, `levels` runs from the job's grid down. `order` is the highest that any of them has.
-pub fn converge(methods: &[&Method], job: &Job, levels: usize, arithmetic: Arithmetic, order: usize) -> Result<Vec<Convergence>> {
+pub fn converge(
+    methods: &[&Method],
+    job: &Job,
+    levels: usize,
+    arithmetic: Arithmetic,
+    order: usize,
+) -> Result<Vec<Convergence>> {
     let job = Job { end_only: true, watch: Watch::default(), control: None, ..job.clone() };
     let grids: Vec<Grid> = (0..levels).map(|level| job.grid.refined(1 << level.min(40))).collect::<Result<_>>()?;
     let global = reference(&job, &grids[levels - 1], arithmetic, order)?;
-    let local: Vec<Truth> = grids.iter().map(|grid| reference(&job, &grid.first_step().refined(4)?, arithmetic, order)).collect::<Result<_>>()?;
+    let local: Vec<Truth> = grids
+        .iter()
+        .map(|grid| reference(&job, &grid.first_step().refined(4)?, arithmetic, order))
+        .collect::<Result<_>>()?;
     let study = |&method: &&Method| {
         let level = |(grid, local): (&Grid, &Truth)| {
             let run = |grid: Grid, truth: &Truth| error(&Job { method, grid, ..job.clone() }, arithmetic, truth);
             Ok(Level { grid: grid.clone(), global: run(grid.clone(), &global)?, local: run(grid.first_step(), local)? })
         };
-        Ok(Convergence { levels: grids.par_iter().zip(&local).map(level).collect::<Vec<Result<Level>>>().into_iter().collect::<Result<_>>()? })
+        Ok(Convergence {
+            levels: grids
+                .par_iter()
+                .zip(&local)
+                .map(level)
+                .collect::<Vec<Result<Level>>>()
+                .into_iter()
+                .collect::<Result<_>>()?,
+        })
     };
     methods.par_iter().map(study).collect::<Vec<_>>().into_iter().collect()
 }

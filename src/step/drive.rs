@@ -73,22 +73,40 @@ pub fn run<T: Real>(job: &Job, bits: u32) -> Result<Trajectory> {
         limits::STORED_BYTES.check((grid.count + 1).saturating_mul(n + 1).saturating_mul(64 + bits as usize / 8))?;
     }
     let stepper = match &method.scheme {
-        Scheme::Exponential(exponential) => Stepper::Exponential(ExponentialStepper::new(exponential, problem.split()?, bits)?),
+        Scheme::Exponential(exponential) => {
+            Stepper::Exponential(ExponentialStepper::new(exponential, problem.split()?, bits)?)
+        }
         _ => {
             let all_stages = job.control.is_some() || job.watch.everything || !job.watch.claimed.is_empty();
-            Stepper::RungeKutta(Box::new(RungeKutta::new(&method.stepping_balls(bits + 8)?, n, job.solver, all_stages, bits)?))
+            Stepper::RungeKutta(Box::new(RungeKutta::new(
+                &method.stepping_balls(bits + 8)?,
+                n,
+                job.solver,
+                all_stages,
+                bits,
+            )?))
         }
     };
     let number = |formula: &crate::syntax::Expr| Ok(T::from_ball(&formula.ball(bits + 8)?, bits));
     let y: Vec<T> = problem.initial.iter().map(number).collect::<Result<_>>()?;
     let system = Compiled::new(problem, matches!(stepper, Stepper::Exponential(_)), bits)?;
-    let mut run = Run { job, stepper, system, tracer: Tracer::new(method, &job.watch, bits), y_next: y.clone(), y, steps: 0, trajectory: Trajectory::default() };
+    let mut run = Run {
+        job,
+        stepper,
+        system,
+        tracer: Tracer::new(method, &job.watch, bits),
+        y_next: y.clone(),
+        y,
+        steps: 0,
+        trajectory: Trajectory::default(),
+    };
     run.keep(grid.start.ball(bits + 32)?);
     let outcome = match job.control {
         Some(control) => run.adaptive(control, number(&grid.start)?, number(&grid.end)?, number(&grid.step)?),
         None => run.fixed(number(&grid.step)?),
     };
-    let records = run.tracer.records.iter().map(|(key, values)| (*key, values.iter().map(T::to_ball).collect())).collect();
+    let records =
+        run.tracer.records.iter().map(|(key, values)| (*key, values.iter().map(T::to_ball).collect())).collect();
     Ok(Trajectory { records, failure: outcome.err(), ..run.trajectory })
 }
 
@@ -120,7 +138,11 @@ impl<T: Real> Run<'_, T> {
     }
 
     fn in_step(&self, error: Error, t: &T) -> Error {
-        error.during(format!("step {}, from t = {}", self.steps + 1, decimal::trim(&decimal::round_float(&t.to_ball().to_float(64), 10))))
+        error.during(format!(
+            "step {}, from t = {}",
+            self.steps + 1,
+            decimal::trim(&decimal::round_float(&t.to_ball().to_float(64), 10))
+        ))
     }
 
     fn fixed(&mut self, mut h: T) -> Result<()> {
@@ -154,10 +176,15 @@ impl<T: Real> Run<'_, T> {
 
     fn adaptive(&mut self, control: Control, mut t: T, end: T, mut h: T) -> Result<()> {
         let (mut error, one) = (self.y.clone(), t.like(1.0));
-        let (least, most, exponent) = (one.like(Control::LEAST_FACTOR), one.like(Control::MOST_FACTOR), one.like(-1.0).over(&one.like(control.order as f64 + 1.0)));
+        let (least, most, exponent) = (
+            one.like(Control::LEAST_FACTOR),
+            one.like(Control::MOST_FACTOR),
+            one.like(-1.0).over(&one.like(control.order as f64 + 1.0)),
+        );
         loop {
             limits::STEPS.check(self.steps + self.trajectory.rejected).map_err(|error| self.in_step(error, &t))?;
-            limits::STORED_BYTES.check(self.trajectory.points.len() * (self.y.len() + 1) * (64 + t.bits() as usize / 8))?;
+            limits::STORED_BYTES
+                .check(self.trajectory.points.len() * (self.y.len() + 1) * (64 + t.bits() as usize / 8))?;
             let left = end.minus(&t);
             let is_last = h.over(&left) >= one;
             if is_last {
@@ -178,7 +205,8 @@ impl<T: Real> Run<'_, T> {
                     self.trajectory.rejected += 1;
                 }
                 norm.raise(&exponent);
-                factor = Some(norm.times(&one.like(Control::SAFETY))).filter(|factor| *factor > least).unwrap_or(factor);
+                factor =
+                    Some(norm.times(&one.like(Control::SAFETY))).filter(|factor| *factor > least).unwrap_or(factor);
             } else {
                 self.trajectory.rejected += 1;
             }

@@ -30,11 +30,18 @@ impl<'a, T: Real> ExponentialStepper<'a, T> {
             return Ok(());
         }
         let (method, zero) = (self.method, Operator::default());
-        let error: Option<Vec<Operator>> = method.b_hat.as_ref().map(|b_hat| method.b.iter().zip(b_hat).map(|(b, b_hat)| b.minus(b_hat)).collect());
+        let error: Option<Vec<Operator>> =
+            method.b_hat.as_ref().map(|b_hat| method.b.iter().zip(b_hat).map(|(b, b_hat)| b.minus(b_hat)).collect());
         let rows = method.propagators.iter().chain([&zero]).zip(method.a.iter().chain([&method.b]).chain(&error));
-        let operators: Vec<(&Operator, bool)> = rows.flat_map(|(propagator, row)| [(propagator, false)].into_iter().chain(row.iter().map(|entry| (entry, true)))).collect();
+        let operators: Vec<(&Operator, bool)> = rows
+            .flat_map(|(propagator, row)| {
+                [(propagator, false)].into_iter().chain(row.iter().map(|entry| (entry, true)))
+            })
+            .collect();
         let mut coefficients = self.linear.coefficients(&operators, h)?.into_iter();
-        self.rows = (0..operators.len() / (method.b.len() + 1)).map(|_| coefficients.by_ref().take(method.b.len() + 1).collect()).collect();
+        self.rows = (0..operators.len() / (method.b.len() + 1))
+            .map(|_| coefficients.by_ref().take(method.b.len() + 1).collect())
+            .collect();
         self.prepared = Some(h.clone());
         Ok(())
     }
@@ -43,12 +50,23 @@ impl<'a, T: Real> ExponentialStepper<'a, T> {
     fn turned(&self, vector: Vec<T>, back: bool) -> Vec<T> {
         let Linear::Diagonal(_, Some(basis)) = &self.linear else { return vector };
         let mut result = vec![vector[0].like(0.0); vector.len()];
-        if back { matrix::add_transposed(&mut result, basis, &vector) } else { matrix::add_applied(&mut result, basis, &vector) }
+        if back {
+            matrix::add_transposed(&mut result, basis, &vector)
+        } else {
+            matrix::add_applied(&mut result, basis, &vector)
+        }
         result
     }
 
     /// `system` gives g. With `error`, that is set to y_next less the embedded result.
-    pub fn step(&mut self, system: &mut dyn System<T>, (t, h): (&T, &T), y: &[T], (y_next, error): (&mut [T], Option<&mut [T]>), tracer: &mut Tracer<T>) -> Result<()> {
+    pub fn step(
+        &mut self,
+        system: &mut dyn System<T>,
+        (t, h): (&T, &T),
+        y: &[T],
+        (y_next, error): (&mut [T], Option<&mut [T]>),
+        tracer: &mut Tracer<T>,
+    ) -> Result<()> {
         self.prepare(h)?;
         let mut inputs = vec![self.turned(y.to_vec(), false)];
         let row = |i: usize, inputs: &[Vec<T>]| {

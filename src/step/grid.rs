@@ -24,9 +24,13 @@ impl Grid {
     /// `fallback` is the number of steps to take if neither a step nor a number of them is given.
     pub fn new(start: &Expr, end: Option<&Expr>, stepping: &Stepping, fallback: Option<usize>) -> Result<Grid> {
         let end = match (stepping.end.as_ref(), &stepping.step, stepping.steps) {
-            (Some(_), Some(step), Some(_)) => return Err(bad!(step.span, "give the step or the number of steps, not both")),
+            (Some(_), Some(step), Some(_)) => {
+                return Err(bad!(step.span, "give the step or the number of steps, not both"));
+            }
             (None, Some(step), Some(count)) => start.clone().plus(Expr::integer(count).times(step.clone())),
-            (stated, ..) => stated.or(end).cloned().ok_or_else(|| Error::input("the end of the interval is missing").with_help("give it with `--to`, or `to` in a script"))?,
+            (stated, ..) => stated.or(end).cloned().ok_or_else(|| {
+                Error::input("the end of the interval is missing").with_help("give it with `--to`, or `to` in a script")
+            })?,
         };
         let length = end.clone().minus(start.clone()).at(&end.span);
         let span = length.ball(PRECISION)?;
@@ -34,7 +38,10 @@ impl Grid {
             return Err(bad!(end.span, "the interval is empty: it ends where it starts"));
         }
         let Some(step) = &stepping.step else {
-            let count = stepping.steps.or(fallback).ok_or_else(|| Error::input("the step is missing").with_help("give `--step` or `--steps`"))?;
+            let count = stepping
+                .steps
+                .or(fallback)
+                .ok_or_else(|| Error::input("the step is missing").with_help("give `--step` or `--steps`"))?;
             if limits::STEPS.check(count)? == 0 {
                 return Err(Error::input("the number of steps must be at least 1"));
             }
@@ -50,7 +57,13 @@ impl Grid {
         let ratio = span / step.ball(PRECISION)?;
         let nearest = limits::STEPS.check(ratio.to_f64().round() as usize).map_err(|error| error.at(&step.span))?;
         let excess = ratio - Ball::integer(nearest as i64, PRECISION);
-        Ok(Grid { start: start.clone(), end, step, count: nearest + usize::from(excess.sign().is_some_and(|sign| sign.is_gt())), fits: excess.may_vanish() })
+        Ok(Grid {
+            start: start.clone(),
+            end,
+            step,
+            count: nearest + usize::from(excess.sign().is_some_and(|sign| sign.is_gt())),
+            fits: excess.may_vanish(),
+        })
     }
 
     /// The same interval in steps `factor` times shorter.
@@ -69,7 +82,10 @@ impl Grid {
         let (start, step, end) = (self.start.ball(precision)?, self.step.ball(precision)?, self.end.ball(precision)?);
         let time = move |n: usize| &start + Ball::integer(n as i64, precision) * &step;
         // A grid that passes through zero must land on it, or a pole there would go unseen.
-        Ok((0..self.count).map(time).map(move |t| if t.contains_zero() { Ball::zero(precision) } else { t }).chain([end]))
+        Ok((0..self.count)
+            .map(time)
+            .map(move |t| if t.contains_zero() { Ball::zero(precision) } else { t })
+            .chain([end]))
     }
 
     /// After how many steps the run is at a time.
@@ -79,7 +95,11 @@ impl Grid {
         let nearest = steps.to_f64().round();
         match () {
             () if (t - self.end.ball(PRECISION)?).contains_zero() => Ok(self.count),
-            () if (0.0..self.count as f64).contains(&nearest) && (steps - Ball::integer(nearest as i64, 64)).contains_zero() => Ok(nearest as usize),
+            () if (0.0..self.count as f64).contains(&nearest)
+                && (steps - Ball::integer(nearest as i64, 64)).contains_zero() =>
+            {
+                Ok(nearest as usize)
+            }
             () => Err(bad!(time.span, "no step ends at t = {time}")),
         }
     }

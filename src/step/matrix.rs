@@ -42,7 +42,11 @@ impl<T: Real> Lu<T> {
     pub fn new(mut factors: Matrix<T>, least: f64) -> Option<Lu<T>> {
         let mut swaps = Vec::new();
         for k in 0..factors.len() {
-            let best = (k..factors.len()).map(|i| (factors[i][k].log_size(), i)).max_by(|a, b| a.0.total_cmp(&b.0)).filter(|best| best.0 >= least)?.1;
+            let best = (k..factors.len())
+                .map(|i| (factors[i][k].log_size(), i))
+                .max_by(|a, b| a.0.total_cmp(&b.0))
+                .filter(|best| best.0 >= least)?
+                .1;
             factors.swap(k, best);
             swaps.push(best);
             let (pivot, below) = factors[k..].split_first_mut()?;
@@ -50,7 +54,10 @@ impl<T: Real> Lu<T> {
                 row[k] /= &pivot[k];
                 row[k].neg_assign();
                 let (multiplier, rest) = row[k..].split_first_mut()?;
-                rest.iter_mut().zip(&pivot[k + 1..]).filter(|(_, p)| !p.is_zero()).for_each(|(entry, p)| entry.add_product(multiplier, p));
+                rest.iter_mut()
+                    .zip(&pivot[k + 1..])
+                    .filter(|(_, p)| !p.is_zero())
+                    .for_each(|(entry, p)| entry.add_product(multiplier, p));
             }
         }
         Some(Lu { factors, swaps })
@@ -58,7 +65,9 @@ impl<T: Real> Lu<T> {
 
     pub fn solve(&self, x: &mut [T]) {
         self.swaps.iter().enumerate().for_each(|(k, &other)| x.swap(k, other));
-        let add_row = |sum: &mut T, row: &[T], known: &[T]| row.iter().zip(known).filter(|(entry, _)| !entry.is_zero()).for_each(|(entry, x)| sum.add_product(entry, x));
+        let add_row = |sum: &mut T, row: &[T], known: &[T]| {
+            row.iter().zip(known).filter(|(entry, _)| !entry.is_zero()).for_each(|(entry, x)| sum.add_product(entry, x))
+        };
         for (i, row) in self.factors.iter().enumerate() {
             let (known, rest) = x.split_at_mut(i);
             add_row(&mut rest[0], row, known);

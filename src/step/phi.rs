@@ -32,7 +32,9 @@ impl<T: Real> Coefficient<T> {
     pub fn add_to(&self, y: &mut [T], x: &[T]) {
         match self {
             Coefficient::Zero => {}
-            Coefficient::Diagonal(diagonal) => y.iter_mut().zip(diagonal.iter().zip(x)).for_each(|(y, (d, x))| y.add_product(d, x)),
+            Coefficient::Diagonal(diagonal) => {
+                y.iter_mut().zip(diagonal.iter().zip(x)).for_each(|(y, (d, x))| y.add_product(d, x))
+            }
             Coefficient::Dense(matrix) => matrix::add_applied(y, matrix, x),
         }
     }
@@ -47,24 +49,43 @@ fn convert<A, B>(matrix: &Matrix<A>, entry: impl Fn(&A) -> B) -> Matrix<B> {
 fn refined((values, vectors): Spectrum<f64>, a: &Matrix<Ball>) -> Spectrum<f64> {
     // A v − λ v cancels, so it is summed with twice the digits: a fused multiply-add gives each product's error.
     let split = |entry: &Ball| (entry.to_f64(), (entry - entry.to_f64().to_ball()).to_f64());
-    let rows: Vec<Vec<(usize, (f64, f64))>> = a.iter().map(|row| row.iter().enumerate().filter(|(_, entry)| !entry.is_zero()).map(|(j, entry)| (j, split(entry))).collect()).collect();
+    let rows: Vec<Vec<(usize, (f64, f64))>> = a
+        .iter()
+        .map(|row| {
+            row.iter().enumerate().filter(|(_, entry)| !entry.is_zero()).map(|(j, entry)| (j, split(entry))).collect()
+        })
+        .collect();
     let residual = |(value, vector): (&f64, &Vec<f64>)| -> Vec<f64> {
         let add = |(sum, lost): (f64, f64), (j, (high, low)): (usize, (f64, f64))| {
             let (product, next) = (high * vector[j], sum + high * vector[j]);
             let rounded = next - sum;
-            (next, lost + (sum - (next - rounded)) + (product - rounded) + high.mul_add(vector[j], -product) + low * vector[j])
+            (
+                next,
+                lost + (sum - (next - rounded))
+                    + (product - rounded)
+                    + high.mul_add(vector[j], -product)
+                    + low * vector[j],
+            )
         };
-        rows.iter().enumerate().map(|(i, row)| row.iter().copied().chain([(i, (-value, 0.0))]).fold((0.0, 0.0), add)).map(|(sum, lost)| sum + lost).collect()
+        rows.iter()
+            .enumerate()
+            .map(|(i, row)| row.iter().copied().chain([(i, (-value, 0.0))]).fold((0.0, 0.0), add))
+            .map(|(sum, lost)| sum + lost)
+            .collect()
     };
     let columns = linear::transpose(&vectors);
-    let (overlaps, products) = (f64::product(&values.iter().zip(&vectors).map(residual).collect(), &columns), f64::product(&vectors, &columns));
+    let (overlaps, products) = (
+        f64::product(&values.iter().zip(&vectors).map(residual).collect(), &columns),
+        f64::product(&vectors, &columns),
+    );
     let largest = values.iter().fold(0.0, |largest, value| value.abs().max(largest));
     // Vectors whose eigenvalues are too close to tell apart are only made orthonormal.
     let share = |i: usize, j: usize| match values[i] - values[j] {
         gap if gap.abs() > 1e-8 * largest => overlaps[i][j] / gap,
         _ => (f64::from(i == j) - products[i][j]) / 2.0,
     };
-    let mut better = f64::product(&(0..values.len()).map(|i| (0..values.len()).map(|j| share(i, j)).collect()).collect(), &vectors);
+    let mut better =
+        f64::product(&(0..values.len()).map(|i| (0..values.len()).map(|j| share(i, j)).collect()).collect(), &vectors);
     better.iter_mut().zip(&vectors).for_each(|(change, vector)| add_scaled(change, &1.0, vector));
     (values.iter().enumerate().map(|(i, value)| value + overlaps[i][i]).collect(), better)
 }
@@ -73,11 +94,18 @@ impl<T: Real> Linear<T> {
     pub fn new(split: &Split, bits: u32) -> Result<Linear<T>> {
         let n = split.remainder.len();
         // The spare bits cover eigenvalues far smaller than the largest entry.
-        let largest = split.linear.iter().map(|(.., entry)| Ok(entry.ball(16)?.to_float(16).log_size())).collect::<Result<Vec<f64>>>()?;
+        let largest = split
+            .linear
+            .iter()
+            .map(|(.., entry)| Ok(entry.ball(16)?.to_float(16).log_size()))
+            .collect::<Result<Vec<f64>>>()?;
         let precision = bits + SPARE_BITS + 2 * largest.into_iter().fold(0.0, f64::max).min(1e5) as u32;
         if split.is_diagonal() {
             let mut diagonal = vec![Ball::zero(precision); n];
-            split.linear.iter().try_for_each(|(i, _, entry)| entry.ball(precision).map(|value| diagonal[*i] = value))?;
+            split
+                .linear
+                .iter()
+                .try_for_each(|(i, _, entry)| entry.ball(precision).map(|value| diagonal[*i] = value))?;
             return Ok(Linear::Diagonal(diagonal, None));
         }
         let mut dense = vec![vec![Ball::zero(precision); n]; n];
@@ -90,7 +118,11 @@ impl<T: Real> Linear<T> {
             Linear::Diagonal(values, Some(convert(vectors, |entry| T::from_ball(&entry.to_ball(), bits))))
         }
         Ok(match T::IS_FIXED && n > SMALL {
-            true => rounded(split.spectrum.get_or_init(|| refined(f64::diagonalise(&convert(&dense, Ball::to_f64)), &dense)), precision, bits),
+            true => rounded(
+                split.spectrum.get_or_init(|| refined(f64::diagonalise(&convert(&dense, Ball::to_f64)), &dense)),
+                precision,
+                bits,
+            ),
             false => rounded(&Float::diagonalise(&convert(&dense, |entry| entry.to_float(precision))), precision, bits),
         })
     }
@@ -106,25 +138,45 @@ impl<T: Real> Linear<T> {
         let (bits, h) = (h.bits(), h.to_ball());
         let values: Option<Vec<Matrix<Ball>>> = match self {
             Linear::Diagonal(eigenvalues, _) => {
-                let at_each = |basis: &&Basis| eigenvalues.iter().map(|value| Operator::term((*basis).clone(), Exact::one()).at(&(value * &h))).collect::<Option<Vec<Ball>>>();
+                let at_each = |basis: &&Basis| {
+                    eigenvalues
+                        .iter()
+                        .map(|value| Operator::term((*basis).clone(), Exact::one()).at(&(value * &h)))
+                        .collect::<Option<Vec<Ball>>>()
+                };
                 functions.iter().map(|basis| Some(vec![at_each(basis)?])).collect()
             }
-            Linear::Dense(a) if T::IS_FIXED && a.len() > SMALL => dense::<f64>(&functions, &convert(a, |entry| entry * &h)),
+            Linear::Dense(a) if T::IS_FIXED && a.len() > SMALL => {
+                dense::<f64>(&functions, &convert(a, |entry| entry * &h))
+            }
             Linear::Dense(a) => dense::<Float>(&functions, &convert(a, |entry| entry * &h)),
         };
-        let overflow = || Error::unfinished("the functions of hA overflow").with_help("hA has an eigenvalue far to the right: take a smaller step, or leave that part out of A");
+        let overflow = || {
+            Error::unfinished("the functions of hA overflow")
+                .with_help("hA has an eigenvalue far to the right: take a smaller step, or leave that part out of A")
+        };
         let values = values.ok_or_else(overflow)?;
         let combine = |&(operator, with_h): &(&Operator, bool)| {
             let mut sum: Option<Matrix<Ball>> = None;
             for (basis, factor) in operator.terms() {
                 let value = &values[functions.iter().position(|known| *known == basis)?];
-                let factor = factor.to_ball(bits + SPARE_BITS).map(|factor| if with_h { factor * &h } else { factor })?;
+                let factor =
+                    factor.to_ball(bits + SPARE_BITS).map(|factor| if with_h { factor * &h } else { factor })?;
                 let sum = sum.get_or_insert_with(|| convert(value, |_| Ball::zero(bits)));
-                sum.iter_mut().flatten().zip(value.iter().flatten()).for_each(|(sum, value)| sum.add_product(&factor, value));
+                sum.iter_mut()
+                    .flatten()
+                    .zip(value.iter().flatten())
+                    .for_each(|(sum, value)| sum.add_product(&factor, value));
             }
-            let Some(mut sum) = sum.map(|sum| convert(&sum, |entry| T::from_ball(entry, bits))) else { return Some(Coefficient::Zero) };
+            let Some(mut sum) = sum.map(|sum| convert(&sum, |entry| T::from_ball(entry, bits))) else {
+                return Some(Coefficient::Zero);
+            };
             sum.iter().flatten().all(T::is_finite).then_some(())?;
-            Some(if matches!(self, Linear::Dense(_)) { Coefficient::Dense(sum) } else { Coefficient::Diagonal(sum.remove(0)) })
+            Some(if matches!(self, Linear::Dense(_)) {
+                Coefficient::Dense(sum)
+            } else {
+                Coefficient::Diagonal(sum.remove(0))
+            })
         };
         operators.iter().map(|operator| combine(operator).ok_or_else(overflow)).collect()
     }
@@ -139,11 +191,19 @@ fn dense<W: Real>(functions: &[&Basis], z: &Matrix<Ball>) -> Option<Vec<Matrix<B
     for function in functions {
         let Basis::Phi { scale, k } = function else { return None };
         if !families.iter().any(|(known, _)| *known == scale) {
-            let highest = functions.iter().filter_map(|other| if let Basis::Phi { scale: c, k } = other { (c == scale).then_some(*k) } else { None }).max()?;
+            let highest = functions
+                .iter()
+                .filter_map(
+                    |other| if let Basis::Phi { scale: c, k } = other { (c == scale).then_some(*k) } else { None },
+                )
+                .max()?;
             families.push((scale, phi_functions(scaled(&scale.to_ball(bits)?), highest.max(0) as usize)?));
         }
         let value = families.iter().find(|(known, _)| *known == scale)?.1[*k.max(&0) as usize].clone();
-        values.push(convert(&(*k..0).fold(value, |value, _| W::product(&value, &scaled(&Ball::integer(1, bits)))), W::to_ball));
+        values.push(convert(
+            &(*k..0).fold(value, |value, _| W::product(&value, &scaled(&Ball::integer(1, bits)))),
+            W::to_ball,
+        ));
     }
     Some(values)
 }
@@ -156,11 +216,15 @@ fn phi_functions<W: Real>(z: Matrix<W>, p: usize) -> Option<Vec<Matrix<W>>> {
     let over_factorial = |k: usize| number((1, factorial(k)).into());
     // Halving further shortens the series, which pays at high precision.
     let margin = if W::IS_FIXED { 1.0 } else { f64::from(bits).sqrt() / 2.0 };
-    let row_sum = |row: &Vec<W>| row.iter().fold(row[0].like(0.0), |mut sum, entry| (sum += &entry.clone().of(Function::Abs), sum).1);
-    let halvings = Some((log_norm(&z.iter().map(row_sum).collect::<Vec<W>>()) + margin).max(0.0).ceil()).filter(|&halvings| halvings < 1e4)? as u32;
+    let row_sum = |row: &Vec<W>| {
+        row.iter().fold(row[0].like(0.0), |mut sum, entry| (sum += &entry.clone().of(Function::Abs), sum).1)
+    };
+    let halvings = Some((log_norm(&z.iter().map(row_sum).collect::<Vec<W>>()) + margin).max(0.0).ceil())
+        .filter(|&halvings| halvings < 1e4)? as u32;
     let shrink = number((1, rug::Integer::from(1) << halvings).into());
     let x = convert(&z, |entry| entry.times(&shrink));
-    let terms = (1..).find(|&k| margin * k as f64 + f64::from(factorial(k).significant_bits()) > f64::from(bits) + 2.0)?;
+    let terms =
+        (1..).find(|&k| margin * k as f64 + f64::from(factorial(k).significant_bits()) > f64::from(bits) + 2.0)?;
     let mut phis: Vec<Matrix<W>> = Vec::new();
     let mut horner = convert(&x, |entry| entry.like(0.0));
     for k in (0..=p + terms).rev() {

@@ -38,8 +38,12 @@ impl Arithmetic {
 }
 
 fn merge(fine: &mut Trajectory, coarse: &Trajectory) {
-    let widen = |fine: &mut Ball, coarse: Option<&Ball>| *fine = fine.widen(&coarse.map_or_else(|| fine.clone(), |coarse| fine.midpoint() - coarse.midpoint()));
-    let widen_all = |fine: &mut Vec<Ball>, coarse: Option<&Vec<Ball>>| fine.iter_mut().enumerate().for_each(|(i, fine)| widen(fine, coarse.map(|coarse| &coarse[i])));
+    let widen = |fine: &mut Ball, coarse: Option<&Ball>| {
+        *fine = fine.widen(&coarse.map_or_else(|| fine.clone(), |coarse| fine.midpoint() - coarse.midpoint()))
+    };
+    let widen_all = |fine: &mut Vec<Ball>, coarse: Option<&Vec<Ball>>| {
+        fine.iter_mut().enumerate().for_each(|(i, fine)| widen(fine, coarse.map(|coarse| &coarse[i])))
+    };
     for (i, (t, y)) in fine.points.iter_mut().enumerate() {
         widen(t, coarse.points.get(i).map(|(t, _)| t));
         widen_all(y, coarse.points.get(i).map(|(_, y)| y));
@@ -50,10 +54,18 @@ fn merge(fine: &mut Trajectory, coarse: &Trajectory) {
 }
 
 /// `further` gives other values computed from the run, each with the digits it needs.
-pub fn integrate(job: &Job, arithmetic: Arithmetic, further: &dyn Fn(&Trajectory) -> Result<Vec<(Ball, usize)>>) -> Result<Trajectory> {
+pub fn integrate(
+    job: &Job,
+    arithmetic: Arithmetic,
+    further: &dyn Fn(&Trajectory) -> Result<Vec<(Ball, usize)>>,
+) -> Result<Trajectory> {
     let Arithmetic::Digits(digits) = arithmetic else { return drive::run::<f64>(job, f64::MANTISSA_DIGITS) };
     let tiny_step = (-job.grid.step.ball(16)?.to_float(16).get_exp().unwrap_or(0)).max(0) as u32;
-    let mut bits = decimal::bits(digits) + job.grid.count.ilog2() + 8 + job.problem.dynamic_range().saturating_sub(16) + tiny_step.saturating_sub(16);
+    let mut bits = decimal::bits(digits)
+        + job.grid.count.ilog2()
+        + 8
+        + job.problem.dynamic_range().saturating_sub(16)
+        + tiny_step.saturating_sub(16);
     // A value that stays within its error of zero down to here is zero.
     let zero_bits = 3 * bits + 200;
     for _ in 0..ROUNDS {
@@ -61,20 +73,33 @@ pub fn integrate(job: &Job, arithmetic: Arithmetic, further: &dyn Fn(&Trajectory
         let (coarse, mut fine) = (coarse?, fine?);
         merge(&mut fine, &coarse);
         let others = further(&fine)?;
-        let claimed = job.watch.claimed.keys().filter_map(|(key, component)| fine.records.iter().find(|(known, _)| known == key)?.1.get(*component));
+        let claimed = job
+            .watch
+            .claimed
+            .keys()
+            .filter_map(|(key, component)| fine.records.iter().find(|(known, _)| known == key)?.1.get(*component));
         let own = fine.points.iter().flat_map(|(t, y)| y.iter().chain([t])).chain(claimed).map(|value| (value, digits));
         let shortfall = |(value, digits): (&Ball, usize)| match value.accurate_bits() {
             _ if value.has_digits(digits) || !value.is_finite() => 0,
-            ..=0 if bits >= zero_bits && value.radius().to_float(16).get_exp().is_some_and(|exponent| exponent < -(zero_bits as i32) / 2) => 0,
+            ..=0 if bits >= zero_bits
+                && value.radius().to_float(16).get_exp().is_some_and(|exponent| exponent < -(zero_bits as i32) / 2) =>
+            {
+                0
+            }
             ..=0 => bits,
             sure => decimal::bits(digits) - sure as u32 + GAP,
         };
-        let missing = own.chain(others.iter().map(|(value, digits)| (value, *digits))).map(shortfall).max().unwrap_or(0);
+        let missing =
+            own.chain(others.iter().map(|(value, digits)| (value, *digits))).map(shortfall).max().unwrap_or(0);
         let agree = coarse.points.len() == fine.points.len() && coarse.failure.is_some() == fine.failure.is_some();
         if missing == 0 && agree {
             return Ok(fine);
         }
         bits += if agree { missing } else { bits };
     }
-    Err(Error::unfinished(format!("even with {} digits of working precision, {digits} digits of the result are not sure", bits * 3 / 10)).with_help("the run amplifies rounding enormously: shorten it"))
+    Err(Error::unfinished(format!(
+        "even with {} digits of working precision, {digits} digits of the result are not sure",
+        bits * 3 / 10
+    ))
+    .with_help("the run amplifies rounding enormously: shorten it"))
 }

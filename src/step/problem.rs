@@ -29,28 +29,38 @@ fn explicit_form(relation: &Relation) -> Result<(String, usize, Expr)> {
     let expected = || bad!(relation.span, "expected a differential equation such as y' = -2*t*y^2");
     let (left, right) = relation.equation().ok_or_else(expected)?;
     let left = match &left.kind {
-        Kind::Quotient(top, bottom) if bottom.as_name() == Some("dt") => Expr::name(format!("{}'", top.as_name().and_then(|name| name.strip_prefix('d')).ok_or_else(expected)?)),
+        Kind::Quotient(top, bottom) if bottom.as_name() == Some("dt") => {
+            Expr::name(format!("{}'", top.as_name().and_then(|name| name.strip_prefix('d')).ok_or_else(expected)?))
+        }
         _ => without_time(left),
     };
     let primes = |name: &str| name.len() - name.trim_end_matches('\'').len();
-    let highest = left.nodes().filter_map(Expr::as_name).max_by_key(|name| primes(name)).filter(|name| primes(name) > 0).ok_or_else(expected)?;
+    let highest = left
+        .nodes()
+        .filter_map(Expr::as_name)
+        .max_by_key(|name| primes(name))
+        .filter(|name| primes(name) > 0)
+        .ok_or_else(expected)?;
     let (unknown, order) = (highest.trim_end_matches('\'').to_string(), primes(highest));
     if left.as_name().is_some() {
         return Ok((unknown, order, without_time(right)));
     }
-    let difference = without_time(right).minus(left.clone());
-    let coefficient = difference.derivative(highest).negated();
+    let difference = left.clone().minus(without_time(right));
+    let coefficient = difference.derivative(highest);
     if coefficient.mentions(highest) {
         return Err(bad!(relation.span, "the equation is not linear in {highest}, so kutta cannot solve for it"));
     }
-    let rest = Expr::sum(difference.substitute(&|name| (name == highest).then(|| Expr::integer(0))).terms().iter().cloned());
-    Ok((unknown, order, rest.over(coefficient)))
+    let rest =
+        Expr::sum(difference.substitute(&|name| (name == highest).then(|| Expr::integer(0))).terms().iter().cloned());
+    Ok((unknown, order, rest.negated().over(coefficient)))
 }
 
 /// `y(t)` as `y`.
 fn without_time(expr: &Expr) -> Expr {
     let bare = |node: &Expr| match node.as_call() {
-        Some((name, [time])) if time.as_name() == Some("t") && Function::named(name).is_none() => Some(Expr::name(name).at(&node.span)),
+        Some((name, [time])) if time.as_name() == Some("t") && Function::named(name).is_none() => {
+            Some(Expr::name(name).at(&node.span))
+        }
         _ => None,
     };
     let Ok(result) = expr.try_rewrite::<std::convert::Infallible>(&mut |node| Ok(bare(node)));
@@ -65,10 +75,16 @@ fn check(formula: &Expr, known: &[&str]) -> Result<()> {
     }
     match &formula.kind {
         Kind::Name(_) => return Ok(()),
-        Kind::Call(name, arguments) if Function::named(name).is_none() || arguments.len() != 1 => return Err(unknown_name(formula, known)),
+        Kind::Call(name, arguments) if Function::named(name).is_none() || arguments.len() != 1 => {
+            return Err(unknown_name(formula, known));
+        }
         Kind::Index(..) | Kind::List(_) => return Err(unknown_name(formula, known)),
-        Kind::Quotient(_, bottom) if bottom.symbolic().is_ok_and(|value| value.is_zero()) => return Err(bad!(bottom.span, "division by zero")),
-        Kind::Power(_, exponent) if let Ok(value) = exponent.ball(64) => drop(limits::EXPONENT.check(value.to_f64().abs() as usize).map_err(|error| error.at(&exponent.span))?),
+        Kind::Quotient(_, bottom) if bottom.symbolic().is_ok_and(|value| value.is_zero()) => {
+            return Err(bad!(bottom.span, "division by zero"));
+        }
+        Kind::Power(_, exponent) if let Ok(value) = exponent.ball(64) => {
+            limits::EXPONENT.check(value.to_f64().abs() as usize).map_err(|error| error.at(&exponent.span))?;
+        }
         _ => {}
     }
     formula.children().into_iter().try_for_each(|part| check(part, known))
@@ -85,8 +101,12 @@ impl Problem {
         for relation in &text.equations {
             match (relation.left.as_call(), relation.equation()) {
                 (Some(("A", [])), Some((_, matrix))) => linear = Some(matrix),
-                (Some((name, [])), Some((_, value))) if !name.ends_with('\'') && !text.name.is_empty() => definitions.push((name.into(), without_time(value).inline(&definitions)?)),
-                (Some((name, [time])), Some((_, value))) if time.as_name() != Some("t") => initial.push((name, time, value, &relation.span)),
+                (Some((name, [])), Some((_, value))) if !name.ends_with('\'') && !text.name.is_empty() => {
+                    definitions.push((name.into(), without_time(value).inline(&definitions)?))
+                }
+                (Some((name, [time])), Some((_, value))) if time.as_name() != Some("t") => {
+                    initial.push((name, time, value, &relation.span))
+                }
                 _ => equations.push((explicit_form(relation)?, &relation.span)),
             }
         }
@@ -100,8 +120,15 @@ impl Problem {
             variables.extend((0..*order).map(derivative));
             rhs.extend((1..*order).map(|k| Expr::name(derivative(k))).chain([formula.inline(&definitions)?]));
         }
-        let Some((_, first_equation)) = equations.first() else { return Err(bad!(text.name, "the problem has no differential equation")) };
-        let position = |name: &str, span: &Span| variables.iter().position(|known| known == name).ok_or_else(|| bad!(span, "there is no equation for `{name}`").suggest(name, &variables));
+        let Some((_, first_equation)) = equations.first() else {
+            return Err(bad!(text.name, "the problem has no differential equation"));
+        };
+        let position = |name: &str, span: &Span| {
+            variables
+                .iter()
+                .position(|known| known == name)
+                .ok_or_else(|| bad!(span, "there is no equation for `{name}`").suggest(name, &variables))
+        };
 
         let (mut start, mut values): (Option<Expr>, Vec<Option<Expr>>) = (None, vec![None; variables.len()]);
         for (name, time, value, span) in initial {
@@ -113,8 +140,14 @@ impl Problem {
                 return Err(bad!(span, "`{name}` has an initial value already"));
             }
         }
-        let missing = |name: &String| bad!(first_equation, "`{name}` has no initial value").with_help(format!("give one, as in {name}(0) = 1"));
-        let initial = values.into_iter().zip(&variables).map(|(value, name)| value.ok_or_else(|| missing(name))).collect::<Result<_>>()?;
+        let missing = |name: &String| {
+            bad!(first_equation, "`{name}` has no initial value").with_help(format!("give one, as in {name}(0) = 1"))
+        };
+        let initial = values
+            .into_iter()
+            .zip(&variables)
+            .map(|(value, name)| value.ok_or_else(|| missing(name)))
+            .collect::<Result<_>>()?;
 
         let mut exact: Vec<Option<Expr>> = vec![None; variables.len()];
         for (i, relation) in text.exact.iter().enumerate() {
@@ -130,7 +163,18 @@ impl Problem {
         }
         let end = text.end.as_ref().map(|end| end.inline(&definitions)).transpose()?;
         let start = start.unwrap_or_else(|| Expr::integer(0));
-        let mut problem = Problem { name: text.name.text().into(), variables, rhs, start, initial, end, exact, linear: None, jacobian: OnceLock::new(), split: OnceLock::new() };
+        let mut problem = Problem {
+            name: text.name.text().into(),
+            variables,
+            rhs,
+            start,
+            initial,
+            end,
+            exact,
+            linear: None,
+            jacobian: OnceLock::new(),
+            split: OnceLock::new(),
+        };
         problem.check(text.grid.as_ref().map(|(x, _)| x.as_str()))?;
         if let Some((x, points)) = &text.grid {
             problem.discretise(x, &points.inline(&definitions)?)?;
@@ -149,7 +193,8 @@ impl Problem {
         let second = |name: &String| space.map(|x| format!("{name}_{x}{x}"));
         let derived: Vec<String> = self.variables.iter().filter_map(second).collect();
         let independent: Vec<&str> = ["t"].into_iter().chain(space).collect();
-        let all: Vec<&str> = self.variables.iter().chain(&derived).map(String::as_str).chain(independent.iter().copied()).collect();
+        let all: Vec<&str> =
+            self.variables.iter().chain(&derived).map(String::as_str).chain(independent.iter().copied()).collect();
         self.rhs.iter().try_for_each(|formula| check(formula, &all))?;
         self.exact.iter().flatten().try_for_each(|formula| check(formula, &independent))?;
         self.initial.iter().try_for_each(|formula| check(formula, &independent[1..]))
@@ -157,22 +202,38 @@ impl Problem {
 
     /// The method of lines on [0, 1]: each unknown u at the interior points, zero at both ends, with `u_xx` its second difference.
     fn discretise(&mut self, x: &str, points: &Expr) -> Result<()> {
-        let n = points.exact()?.to_integer().and_then(|n| usize::try_from(n).ok()).filter(|&n| n > 0).ok_or_else(|| bad!(points.span, "a grid has a whole number of points, at least 1"))?;
+        let n = points
+            .exact()?
+            .to_integer()
+            .and_then(|n| usize::try_from(n).ok())
+            .filter(|&n| n > 0)
+            .ok_or_else(|| bad!(points.span, "a grid has a whole number of points, at least 1"))?;
         limits::EQUATIONS.check(n.saturating_mul(self.variables.len())).map_err(|error| error.at(&points.span))?;
         let fields = std::mem::take(&mut self.variables);
-        let at = |field: &str, i: usize| if (1..=n).contains(&i) { Expr::name(format!("{field}[{i}]")) } else { Expr::integer(0) };
+        let at = |field: &str, i: usize| {
+            if (1..=n).contains(&i) { Expr::name(format!("{field}[{i}]")) } else { Expr::integer(0) }
+        };
         let local = |formula: &Expr, i: usize| {
             formula.substitute(&|name| match name.strip_suffix(&format!("_{x}{x}")) {
                 _ if name == x => Some(Expr::rational(&(i, n + 1).into())),
                 _ if fields.iter().any(|field| field == name) => Some(at(name, i)),
-                Some(u) => Some(Expr::integer((n + 1) * (n + 1)).times(Expr::sum([at(u, i - 1), Expr::integer(-2).times(at(u, i)), at(u, i + 1)]))),
+                Some(u) => Some(Expr::integer((n + 1) * (n + 1)).times(Expr::sum([
+                    at(u, i - 1),
+                    Expr::integer(-2).times(at(u, i)),
+                    at(u, i + 1),
+                ]))),
                 None => None,
             })
         };
-        let spread = |formulas: &[Expr]| formulas.iter().flat_map(|formula| (1..=n).map(move |i| local(formula, i))).collect();
+        let spread =
+            |formulas: &[Expr]| formulas.iter().flat_map(|formula| (1..=n).map(move |i| local(formula, i))).collect();
         self.variables = fields.iter().flat_map(|field| (1..=n).map(move |i| at(field, i).to_string())).collect();
         (self.rhs, self.initial) = (spread(&self.rhs), spread(&self.initial));
-        self.exact = self.exact.iter().flat_map(|formula| (1..=n).map(move |i| formula.as_ref().map(|formula| local(formula, i)))).collect();
+        self.exact = self
+            .exact
+            .iter()
+            .flat_map(|formula| (1..=n).map(move |i| formula.as_ref().map(|formula| local(formula, i))))
+            .collect();
         Ok(())
     }
 
@@ -185,8 +246,13 @@ impl Problem {
         self.jacobian.get_or_init(|| {
             let positions = self.positions();
             let row = |(i, formula): (usize, &Expr)| {
-                let columns: std::collections::BTreeSet<usize> = formula.names().filter_map(|name| positions.get(name).copied()).collect();
-                columns.into_iter().map(|j| (i, j, formula.derivative(&self.variables[j]))).filter(|(.., entry)| !entry.is(0)).collect::<Vec<_>>()
+                let columns: std::collections::BTreeSet<usize> =
+                    formula.names().filter_map(|name| positions.get(name).copied()).collect();
+                columns
+                    .into_iter()
+                    .map(|j| (i, j, formula.derivative(&self.variables[j])))
+                    .filter(|(.., entry)| !entry.is(0))
+                    .collect::<Vec<_>>()
             };
             self.rhs.iter().enumerate().flat_map(row).collect()
         })
@@ -205,15 +271,27 @@ impl Problem {
     /// The exact solution at a time, for the components that have one.
     pub fn exact_at(&self, t: &Ball) -> Result<Vec<Option<Ball>>> {
         let lookup = |node: &Expr| Ok((node.as_name() == Some("t")).then(|| t.clone()));
-        self.exact.iter().map(|formula| formula.as_ref().map(|formula| Balls { precision: t.precision(), lookup: &lookup }.evaluate(formula)).transpose()).collect()
+        self.exact
+            .iter()
+            .map(|formula| {
+                formula
+                    .as_ref()
+                    .map(|formula| Balls { precision: t.precision(), lookup: &lookup }.evaluate(formula))
+                    .transpose()
+            })
+            .collect()
     }
 
     /// The bits spanned by the numbers in the problem. A run with fewer could lose one of them whole, in any precision alike.
     pub fn dynamic_range(&self) -> u32 {
         let literals = self.rhs.iter().chain(&self.initial).chain([&self.start]).flat_map(Expr::nodes);
         let size = |node: &Expr| match &node.kind {
-            Kind::Number(literal) => Some(literal.value.numer().significant_bits().max(literal.value.denom().significant_bits())),
-            Kind::Power(..) | Kind::Call(..) if node.nodes().all(|part| part.as_name().is_none()) => Some(node.ball(16).ok()?.to_float(16).get_exp()?.unsigned_abs()),
+            Kind::Number(literal) => {
+                Some(literal.value.numer().significant_bits().max(literal.value.denom().significant_bits()))
+            }
+            Kind::Power(..) | Kind::Call(..) if node.nodes().all(|part| part.as_name().is_none()) => {
+                Some(node.ball(16).ok()?.to_float(16).get_exp()?.unsigned_abs())
+            }
             _ => None,
         };
         literals.filter_map(size).max().unwrap_or(0).min(1 << 19)

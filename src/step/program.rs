@@ -72,7 +72,9 @@ impl<T: Real> Compiler<'_, T> {
                 Some(n) => Operation::WholePower(self.compile(base)?, n),
                 None => Operation::Power(self.compile(base)?, self.compile(exponent)?),
             },
-            Kind::Call(name, arguments) if let (Some(function), [argument]) = (Function::named(name), &arguments[..]) => {
+            Kind::Call(name, arguments)
+                if let (Some(function), [argument]) = (Function::named(name), &arguments[..]) =>
+            {
                 Operation::Apply(function as usize, self.compile(argument)?)
             }
             _ => return Err(unknown_name(expr, self.inputs.keys())),
@@ -82,11 +84,20 @@ impl<T: Real> Compiler<'_, T> {
 }
 
 impl<T: Real> Program<T> {
-    pub fn compile<'a>(formulas: impl IntoIterator<Item = &'a Expr>, variables: &[String], bits: u32) -> Result<Program<T>> {
-        let program = Program { registers: vec![T::from_f64(0.0, bits); variables.len() + 1], operations: Vec::new(), outputs: Vec::new() };
+    pub fn compile<'a>(
+        formulas: impl IntoIterator<Item = &'a Expr>,
+        variables: &[String],
+        bits: u32,
+    ) -> Result<Program<T>> {
+        let program = Program {
+            registers: vec![T::from_f64(0.0, bits); variables.len() + 1],
+            operations: Vec::new(),
+            outputs: Vec::new(),
+        };
         let inputs = ["t"].into_iter().chain(variables.iter().map(String::as_str)).zip(0..).collect();
         let mut compiler = Compiler { program, inputs, constants: HashMap::new(), known: HashMap::new(), bits };
-        compiler.program.outputs = formulas.into_iter().map(|formula| compiler.compile(formula)).collect::<Result<_>>()?;
+        compiler.program.outputs =
+            formulas.into_iter().map(|formula| compiler.compile(formula)).collect::<Result<_>>()?;
         Ok(compiler.program)
     }
 
@@ -97,7 +108,14 @@ impl<T: Real> Program<T> {
         for &(target, operation) in &self.operations {
             use Operation::*;
             let (known, rest) = self.registers.split_at_mut(target);
-            let (Add(a, _) | Subtract(a, _) | Multiply(a, _) | Divide(a, _) | Power(a, _) | WholePower(a, _) | Negate(a) | Apply(_, a)) = operation;
+            let (Add(a, _)
+            | Subtract(a, _)
+            | Multiply(a, _)
+            | Divide(a, _)
+            | Power(a, _)
+            | WholePower(a, _)
+            | Negate(a)
+            | Apply(_, a)) = operation;
             let result = &mut rest[0];
             result.set(&known[a]);
             match operation {

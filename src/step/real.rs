@@ -11,7 +11,17 @@ use std::ops::{AddAssign, DivAssign, MulAssign, SubAssign};
 /// Past 2 to this power a `Float` counts as overflowed: its sine alone would take minutes.
 const LARGEST_EXPONENT: i32 = 1 << 20;
 
-pub trait Real: Clone + PartialOrd + Send + Sync + NegAssign + for<'a> AddAssign<&'a Self> + for<'a> SubAssign<&'a Self> + for<'a> MulAssign<&'a Self> + for<'a> DivAssign<&'a Self> {
+pub trait Real:
+    Clone
+    + PartialOrd
+    + Send
+    + Sync
+    + NegAssign
+    + for<'a> AddAssign<&'a Self>
+    + for<'a> SubAssign<&'a Self>
+    + for<'a> MulAssign<&'a Self>
+    + for<'a> DivAssign<&'a Self>
+{
     /// An LU factorisation.
     type Factors: Send;
     /// Whether the precision is the hardware's, whatever is asked for.
@@ -151,7 +161,8 @@ impl Real for f64 {
         self.abs().log2()
     }
     fn factor(matrix: Matrix<f64>, least: f64) -> Option<Self::Factors> {
-        Some(to_nalgebra(&matrix).lu()).filter(|factors| factors.u().diagonal().iter().all(|pivot| pivot.log_size() >= least))
+        Some(to_nalgebra(&matrix).lu())
+            .filter(|factors| factors.u().diagonal().iter().all(|pivot| pivot.log_size() >= least))
     }
     fn solve(factors: &Self::Factors, rhs: &mut [f64]) {
         let n = rhs.len();

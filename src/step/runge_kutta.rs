@@ -30,19 +30,29 @@ pub struct RungeKutta<T: Real> {
 /// value = y + Σ weightsⱼ slopesⱼ.
 pub(super) fn combine<T: Real>(value: &mut [T], y: &[T], weights: &[T], slopes: &[Vec<T>]) {
     copy(value, y);
-    weights.iter().zip(slopes).filter(|(weight, _)| !weight.is_zero()).for_each(|(weight, slope)| add_scaled(value, weight, slope));
+    weights
+        .iter()
+        .zip(slopes)
+        .filter(|(weight, _)| !weight.is_zero())
+        .for_each(|(weight, slope)| add_scaled(value, weight, slope));
 }
 
 impl<T: Real> RungeKutta<T> {
     /// `balls` is in the form of [`crate::method::Tableau::for_stepping`]. Unless `all_stages`, those that b does not need are skipped.
     pub fn new(balls: &Butcher<Ball>, n: usize, solver: Solver, all_stages: bool, bits: u32) -> Result<RungeKutta<T>> {
         let (zero, needed) = (T::from_f64(0.0, bits), balls.needed_by([&balls.b]));
-        let blocks: Vec<Range<usize>> = balls.blocks().into_iter().filter(|block| all_stages || block.clone().any(|i| needed[i])).collect();
+        let blocks: Vec<Range<usize>> =
+            balls.blocks().into_iter().filter(|block| all_stages || block.clone().any(|i| needed[i])).collect();
         let order = if balls.is_explicit() && !balls.is_linearly_implicit() { 0 } else { n };
         limits::EQUATIONS.check(order * blocks.iter().map(Range::len).max().unwrap_or(0))?;
         Ok(RungeKutta {
             tableau: balls.map(|entry| T::from_ball(entry, bits)),
-            error_weights: balls.b.iter().zip(balls.b_hat.iter().flatten()).map(|(b, b_hat)| T::from_ball(&b.minus(b_hat), bits)).collect(),
+            error_weights: balls
+                .b
+                .iter()
+                .zip(balls.b_hat.iter().flatten())
+                .map(|(b, b_hat)| T::from_ball(&b.minus(b_hat), bits))
+                .collect(),
             factors: blocks.iter().map(|_| None).collect(),
             blocks,
             solver,
@@ -55,7 +65,14 @@ impl<T: Real> RungeKutta<T> {
     }
 
     /// With `error`, that is set to y_next less the embedded result.
-    pub fn step(&mut self, system: &mut dyn System<T>, (t, h): (&T, &T), y: &[T], (y_next, error): (&mut [T], Option<&mut [T]>), tracer: &mut Tracer<T>) -> Result<()> {
+    pub fn step(
+        &mut self,
+        system: &mut dyn System<T>,
+        (t, h): (&T, &T),
+        y: &[T],
+        (y_next, error): (&mut [T], Option<&mut [T]>),
+        tracer: &mut Tracer<T>,
+    ) -> Result<()> {
         if self.scaled.as_ref().is_some_and(|(known, _)| known != h) {
             self.scaled = None;
             self.factors.fill_with(|| None);
@@ -67,7 +84,11 @@ impl<T: Real> RungeKutta<T> {
         for (block, factors) in self.blocks.iter().zip(&mut self.factors) {
             let i = block.start;
             if block.len() > 1 || !tableau.a[i][i].is_zero() {
-                Block { stages: block.clone(), scaled, t, h, y, slopes, jacobian, system }.solve(&self.solver, factors, tracer)?;
+                Block { stages: block.clone(), scaled, t, h, y, slopes, jacobian, system }.solve(
+                    &self.solver,
+                    factors,
+                    tracer,
+                )?;
                 tracer.solved(block.clone(), h, y, slopes);
                 continue;
             }
@@ -90,7 +111,9 @@ impl<T: Real> RungeKutta<T> {
                 system.drift(time, value, &mut result)?;
                 result.iter_mut().for_each(|entry| *entry *= &in_steps.time);
             }
-            let mut kept = known.and_then(|(j, factors)| factors.filter(|_| scaled.direction(j).is_some_and(|other| other.slopes[j] == *gamma)));
+            let mut kept = known.and_then(|(j, factors)| {
+                factors.filter(|_| scaled.direction(j).is_some_and(|other| other.slopes[j] == *gamma))
+            });
             if gamma.is_zero() {
                 combine(value, &vec![t.like(0.0); y.len()], &in_steps.slopes[..i], slopes);
                 matrix::add_applied(&mut result, jacobian, value);
@@ -110,7 +133,10 @@ impl<T: Real> RungeKutta<T> {
         combine(y_next, y, &scaled.b, slopes);
         if let Some(error) = error {
             error.iter_mut().for_each(T::clear);
-            self.error_weights.iter().zip(slopes.iter()).for_each(|(weight, slope)| add_scaled(error, &weight.times(h), slope));
+            self.error_weights
+                .iter()
+                .zip(slopes.iter())
+                .for_each(|(weight, slope)| add_scaled(error, &weight.times(h), slope));
         }
         Ok(())
     }

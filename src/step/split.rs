@@ -24,28 +24,44 @@ impl Split {
     }
 
     pub fn is_symmetric(&self) -> bool {
-        let entries: HashMap<(usize, usize), &Expr> = self.linear.iter().map(|(i, j, entry)| ((*i, *j), entry)).collect();
+        let entries: HashMap<(usize, usize), &Expr> =
+            self.linear.iter().map(|(i, j, entry)| ((*i, *j), entry)).collect();
         self.linear.iter().all(|(i, j, entry)| entries.get(&(*j, *i)) == Some(&entry))
     }
 }
 
 /// The entries of `[[1, 2], [3, 4]]`, `[1, 2; 3, 4]`, `diag(1, 2)`, `band(1, -2, 1)` or a number, times any factors.
 pub fn matrix(expr: &Expr, n: usize) -> Result<Vec<(usize, usize, Expr)>> {
-    let is_matrix = |expr: &Expr| expr.nodes().any(|node| matches!(node.kind, Kind::List(_)) || matches!(node.as_call(), Some(("diag" | "band", _))));
-    let wrong_size = |found: usize| bad!(expr.span, "A has {found} rows or columns here, but the problem has {n} equations");
-    let scaled = |inner: &Expr, scale: &dyn Fn(Expr) -> Expr| Ok::<_, crate::Error>(matrix(inner, n)?.into_iter().map(|(i, j, entry)| (i, j, scale(entry))).collect());
+    let is_matrix = |expr: &Expr| {
+        expr.nodes()
+            .any(|node| matches!(node.kind, Kind::List(_)) || matches!(node.as_call(), Some(("diag" | "band", _))))
+    };
+    let wrong_size =
+        |found: usize| bad!(expr.span, "A has {found} rows or columns here, but the problem has {n} equations");
+    let scaled = |inner: &Expr, scale: &dyn Fn(Expr) -> Expr| {
+        Ok::<_, crate::Error>(matrix(inner, n)?.into_iter().map(|(i, j, entry)| (i, j, scale(entry))).collect())
+    };
     let entries: Vec<(usize, usize, Expr)> = match &expr.kind {
         _ if !is_matrix(expr) => (0..n).map(|i| (i, i, expr.clone())).collect(),
         Kind::Neg(inner) => scaled(inner, &Expr::negated)?,
         Kind::Quotient(top, bottom) if !is_matrix(bottom) => scaled(top, &|entry| entry.over((**bottom).clone()))?,
-        Kind::Product(factors) if let (matrices, scalars) = factors.iter().partition::<Vec<&Expr>, _>(|factor| is_matrix(factor)) && let [inner] = matrices[..] => {
+        Kind::Product(factors)
+            if let (matrices, scalars) = factors.iter().partition::<Vec<&Expr>, _>(|factor| is_matrix(factor))
+                && let [inner] = matrices[..] =>
+        {
             scaled(inner, &|entry| Expr::product(scalars.iter().copied().cloned().chain([entry])))?
         }
         Kind::Call(name, diagonals) if name == "band" && diagonals.len() % 2 == 1 => {
             let column = |i: usize, k: usize| (i + k).checked_sub(diagonals.len() / 2).filter(|&j| j < n);
-            (0..n).flat_map(|i| diagonals.iter().enumerate().filter_map(move |(k, entry)| Some((i, column(i, k)?, entry.clone())))).collect()
+            (0..n)
+                .flat_map(|i| {
+                    diagonals.iter().enumerate().filter_map(move |(k, entry)| Some((i, column(i, k)?, entry.clone())))
+                })
+                .collect()
         }
-        Kind::Call(name, _) if name == "band" => return Err(bad!(expr.span, "`band` takes an odd number of diagonals, with the main one in the middle")),
+        Kind::Call(name, _) if name == "band" => {
+            return Err(bad!(expr.span, "`band` takes an odd number of diagonals, with the main one in the middle"));
+        }
         Kind::Call(_, rows) | Kind::List(rows) if rows.len() != n => return Err(wrong_size(rows.len())),
         Kind::Call(_, rows) | Kind::List(rows) => {
             let row = |(i, row): (usize, &Expr)| match &row.kind {
@@ -68,7 +84,11 @@ pub fn matrix(expr: &Expr, n: usize) -> Result<Vec<(usize, usize, Expr)>> {
 
 /// The exact value of a constant, with π as a symbol.
 fn constant(expr: &Expr) -> Option<Exact> {
-    expr.nodes().filter_map(Expr::as_name).all(|name| name == "pi").then(|| expr.exact().or_else(|_| expr.symbolic()).ok()).flatten()
+    expr.nodes()
+        .filter_map(Expr::as_name)
+        .all(|name| name == "pi")
+        .then(|| expr.exact().or_else(|_| expr.symbolic()).ok())
+        .flatten()
 }
 
 /// constant + Σ linearⱼ yⱼ + rest.
@@ -85,7 +105,10 @@ struct Splitter<'a> {
 
 impl Splitter<'_> {
     fn varying(&self, parts: &Parts) -> Expr {
-        Expr::sum(parts.linear.iter().map(|(&j, factor)| formula::shortest(factor).times(Expr::name(&self.variables[j])))).plus(parts.rest.clone())
+        Expr::sum(
+            parts.linear.iter().map(|(&j, factor)| formula::shortest(factor).times(Expr::name(&self.variables[j]))),
+        )
+        .plus(parts.rest.clone())
     }
 
     fn add(mut sum: Parts, term: Parts) -> Parts {
@@ -100,7 +123,11 @@ impl Splitter<'_> {
     }
 
     fn multiply(&self, a: Parts, b: Parts) -> Parts {
-        let both = Parts { constant: -(&a.constant * &b.constant), linear: BTreeMap::new(), rest: self.varying(&a).times(self.varying(&b)) };
+        let both = Parts {
+            constant: -(&a.constant * &b.constant),
+            linear: BTreeMap::new(),
+            rest: self.varying(&a).times(self.varying(&b)),
+        };
         Splitter::add(Splitter::add(Splitter::scale(&a, &b.constant), Splitter::scale(&b, &a.constant)), both)
     }
 
@@ -110,14 +137,22 @@ impl Splitter<'_> {
             return only(value, Expr::integer(0));
         }
         let parts = match &expr.kind {
-            Kind::Name(name) if let Some(&j) = self.positions.get(name.as_str()) => Some(Parts { linear: BTreeMap::from([(j, Exact::one())]), ..only(Exact::zero(), Expr::integer(0)) }),
+            Kind::Name(name) if let Some(&j) = self.positions.get(name.as_str()) => {
+                Some(Parts { linear: BTreeMap::from([(j, Exact::one())]), ..only(Exact::zero(), Expr::integer(0)) })
+            }
             _ if !expr.names().any(|name| self.positions.contains_key(name)) => None,
             Kind::Neg(inner) => Some(Splitter::scale(&self.parts(inner), &Exact::from(-1))),
             Kind::Sum(terms) => terms.iter().map(|term| self.parts(term)).reduce(Splitter::add),
             // Each factor multiplied out can treble the formula, so a long product stays whole.
-            Kind::Product(factors) if factors.len() <= 6 && expr.nodes().count() < 200 => factors.iter().map(|factor| self.parts(factor)).reduce(|a, b| self.multiply(a, b)),
-            Kind::Product(factors) if let Some(first) = constant(&factors[0]) => Some(Splitter::scale(&self.parts(&Expr::product(factors[1..].iter().cloned())), &first)),
-            Kind::Quotient(top, bottom) => constant(bottom).and_then(|divisor| divisor.inverse()).map(|factor| Splitter::scale(&self.parts(top), &factor)),
+            Kind::Product(factors) if factors.len() <= 6 && expr.nodes().count() < 200 => {
+                factors.iter().map(|factor| self.parts(factor)).reduce(|a, b| self.multiply(a, b))
+            }
+            Kind::Product(factors) if let Some(first) = constant(&factors[0]) => {
+                Some(Splitter::scale(&self.parts(&Expr::product(factors[1..].iter().cloned())), &first))
+            }
+            Kind::Quotient(top, bottom) => constant(bottom)
+                .and_then(|divisor| divisor.inverse())
+                .map(|factor| Splitter::scale(&self.parts(top), &factor)),
             _ => None,
         };
         parts.unwrap_or_else(|| only(Exact::zero(), expr.clone()))
@@ -129,12 +164,19 @@ pub fn split(problem: &Problem) -> Result<Split> {
     limits::EQUATIONS.check(problem.variables.len())?;
     let splitter = Splitter { variables: &problem.variables, positions: problem.positions() };
     let mut rows: Vec<Parts> = problem.rhs.iter().map(|formula| splitter.parts(formula)).collect();
-    let found = || rows.iter().enumerate().flat_map(|(i, row)| row.linear.iter().map(move |(&j, factor)| (i, j, formula::shortest(factor)))).collect();
+    let found = || {
+        rows.iter()
+            .enumerate()
+            .flat_map(|(i, row)| row.linear.iter().map(move |(&j, factor)| (i, j, formula::shortest(factor))))
+            .collect()
+    };
     let linear: Vec<(usize, usize, Expr)> = problem.linear.clone().unwrap_or_else(found);
     for (i, j, entry) in &linear {
         match constant(entry) {
             Some(value) => *rows[*i].linear.entry(*j).or_default() += -value,
-            None => rows[*i].rest = rows[*i].rest.clone().minus(entry.clone().times(Expr::name(&problem.variables[*j]))),
+            None => {
+                rows[*i].rest = rows[*i].rest.clone().minus(entry.clone().times(Expr::name(&problem.variables[*j])))
+            }
         }
     }
     let remainder = rows.iter().map(|row| splitter.varying(row).plus(formula::shortest(&row.constant))).collect();

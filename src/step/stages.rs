@@ -26,8 +26,12 @@ pub struct Solver {
 pub(super) fn factor<T: Real>(n: usize, entry: impl Fn(usize, usize) -> T, name: &str) -> Result<T::Factors> {
     let one = entry(0, 0).like(1.0);
     let mut matrix = matrix::identity(n, &one);
-    matrix.iter_mut().enumerate().for_each(|(i, row)| row.iter_mut().enumerate().for_each(|(j, own)| *own -= &entry(i, j)));
-    T::factor(matrix, 4.0 - f64::from(one.bits())).ok_or_else(|| Error::unfinished(format!("{name} is singular")).with_help("take another step size"))
+    matrix
+        .iter_mut()
+        .enumerate()
+        .for_each(|(i, row)| row.iter_mut().enumerate().for_each(|(j, own)| *own -= &entry(i, j)));
+    T::factor(matrix, 4.0 - f64::from(one.bits()))
+        .ok_or_else(|| Error::unfinished(format!("{name} is singular")).with_help("take another step size"))
 }
 
 pub(super) struct Block<'a, T> {
@@ -70,25 +74,38 @@ impl<T: Real> Block<'_, T> {
     /// The factors of I − (h aᵢⱼ Jᵢ), with one Jacobian for each stage.
     fn factors(&self, jacobians: &[Matrix<T>], name: &str) -> Result<T::Factors> {
         let (n, first) = (self.y.len(), self.stages.start);
-        factor(n * self.stages.len(), |row, column| jacobians[row / n][row % n][column % n].times(&self.scaled.a[first + row / n][first + column / n]), name)
+        factor(
+            n * self.stages.len(),
+            |row, column| {
+                jacobians[row / n][row % n][column % n].times(&self.scaled.a[first + row / n][first + column / n])
+            },
+            name,
+        )
     }
 
     /// Takes a correction off the slopes, and returns log₂ of its size and of the size of the step's values.
     fn correct(&mut self, correction: &[T]) -> (f64, f64) {
         let slopes = &mut self.slopes[self.stages.clone()];
         slopes.iter_mut().flatten().zip(correction).for_each(|(slope, change)| *slope -= change);
-        (log_norm(correction) + self.h.log_size(), log_norm(self.y).max(log_norm(slopes.iter().flatten()) + self.h.log_size()))
+        (
+            log_norm(correction) + self.h.log_size(),
+            log_norm(self.y).max(log_norm(slopes.iter().flatten()) + self.h.log_size()),
+        )
     }
 
     /// Whether a correction is at the tolerance, or small and no longer falling, which is where rounding stops it.
     fn has_converged(&self, solver: &Solver, (change, scale): (f64, f64), previous: f64) -> bool {
         let bits = f64::from(self.t.bits());
-        change <= solver.tolerance.map_or(f64::NEG_INFINITY, f64::log2).max(scale + 2.0 - bits) || change >= previous && change <= scale - 0.6 * bits
+        change <= solver.tolerance.map_or(f64::NEG_INFINITY, f64::log2).max(scale + 2.0 - bits)
+            || change >= previous && change <= scale - 0.6 * bits
     }
 
     pub fn solve(&mut self, solver: &Solver, factors: &mut Option<T::Factors>, tracer: &mut Tracer<T>) -> Result<()> {
         let mut slope = self.y.to_vec();
-        let at_start = self.system.slope(self.t, self.y, &mut slope).and_then(|()| self.system.jacobian(self.t, self.y, self.jacobian));
+        let at_start = self
+            .system
+            .slope(self.t, self.y, &mut slope)
+            .and_then(|()| self.system.jacobian(self.t, self.y, self.jacobian));
         if let Some(count) = solver.sweeps {
             at_start?;
             self.predict(&slope)?;
@@ -109,12 +126,18 @@ impl<T: Real> Block<'_, T> {
             if tracer.stops(&self.stages, n, done) {
                 break;
             }
-            let mut correction = self.residual().map_err(|error| if n == 0 { error } else { error.during("Newton's method does not converge") })?;
+            let mut correction = self
+                .residual()
+                .map_err(|error| if n == 0 { error } else { error.during("Newton's method does not converge") })?;
             tracer.residual(self.stages.clone(), n, self.h, &mut correction);
             if factors.is_none() || correction.len() <= FULL_NEWTON {
                 if matrices == NEWTON_MATRICES + n.min(tracer.iterations(&self.stages)) {
-                    let message = format!("Newton's method does not converge: after {n} iterations its correction is still {}", size(previous));
-                    return Err(Error::unfinished(message).with_help("the stage equation may have no real root near y: take a smaller step"));
+                    let message = format!(
+                        "Newton's method does not converge: after {n} iterations its correction is still {}",
+                        size(previous)
+                    );
+                    return Err(Error::unfinished(message)
+                        .with_help("the stage equation may have no real root near y: take a smaller step"));
                 }
                 let mut jacobians = Vec::new();
                 for i in self.stages.clone() {
@@ -123,7 +146,12 @@ impl<T: Real> Block<'_, T> {
                     jacobians.push(self.jacobian.clone());
                 }
                 if let [_] = correction[..] {
-                    tracer.derivative(self.stages.start, n, &self.scaled.a[self.stages.start][self.stages.start], &mut jacobians[0][0][0]);
+                    tracer.derivative(
+                        self.stages.start,
+                        n,
+                        &self.scaled.a[self.stages.start][self.stages.start],
+                        &mut jacobians[0][0][0],
+                    );
                 }
                 (*factors, matrices) = (Some(self.factors(&jacobians, "the Newton matrix")?), matrices + 1);
             }
@@ -157,22 +185,39 @@ impl<T: Real> Block<'_, T> {
 
     fn sweep(&mut self, solver: &Solver, count: Option<usize>, tracer: &mut Tracer<T>) -> Result<()> {
         let (mut first, mut previous, mut done) = (None, f64::INFINITY, count == Some(0));
-        let fails = |how: String| Error::unfinished(format!("the fixed-point sweeps {how}")).with_help("they converge only while h |λ| ρ(A) < 1: take a smaller step, or use Newton's method");
+        let fails = |how: String| {
+            Error::unfinished(format!("the fixed-point sweeps {how}"))
+                .with_help("they converge only while h |λ| ρ(A) < 1: take a smaller step, or use Newton's method")
+        };
         for n in 0.. {
             tracer.iterate(self.stages.clone(), n, self.h, self.y, self.slopes);
             if tracer.stops(&self.stages, n, done) {
                 break;
             }
-            let correction = self.residual().map_err(|error| if n == 0 { error } else { error.during("the fixed-point sweeps diverge") })?;
+            let correction = self
+                .residual()
+                .map_err(|error| if n == 0 { error } else { error.during("the fixed-point sweeps diverge") })?;
             let (change, scale) = self.correct(&correction);
             // A sweep may overshoot once or twice on its way in, so only a lasting growth counts.
             let (first, is_last) = (*first.get_or_insert(change), count.is_some_and(|count| n + 1 >= count));
-            if change > scale - 0.6 * f64::from(self.t.bits()) && (change > first + 20.0 || is_last && n > 0 && change > first) {
-                return Err(fails(format!("diverge: in {} sweeps their correction grew from {} to {}", n + 1, size(first), size(change))));
+            if change > scale - 0.6 * f64::from(self.t.bits())
+                && (change > first + 20.0 || is_last && n > 0 && change > first)
+            {
+                return Err(fails(format!(
+                    "diverge: in {} sweeps their correction grew from {} to {}",
+                    n + 1,
+                    size(first),
+                    size(change)
+                )));
             }
-            done = is_last || (count.is_none() || solver.tolerance.is_some()) && self.has_converged(solver, (change, scale), previous - 0.01);
+            done = is_last
+                || (count.is_none() || solver.tolerance.is_some())
+                    && self.has_converged(solver, (change, scale), previous - 0.01);
             if !done && count.is_none() && n > 50 * self.t.bits() as usize {
-                return Err(fails(format!("do not converge: after {n} sweeps their correction is still {}", size(change))));
+                return Err(fails(format!(
+                    "do not converge: after {n} sweeps their correction is still {}",
+                    size(change)
+                )));
             }
             previous = change;
         }

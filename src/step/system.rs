@@ -26,7 +26,12 @@ impl<'a, T: Real> Compiled<'a, T> {
     /// With `nonlinear` the slope is g, the right-hand side less A y.
     pub fn new(problem: &'a Problem, nonlinear: bool, bits: u32) -> Result<Compiled<'a, T>> {
         let formulas = if nonlinear { &problem.split()?.remainder } else { &problem.rhs };
-        Ok(Compiled { problem, slope: Program::compile(formulas, &problem.variables, bits)?, jacobian: None, drift: None })
+        Ok(Compiled {
+            problem,
+            slope: Program::compile(formulas, &problem.variables, bits)?,
+            jacobian: None,
+            drift: None,
+        })
     }
 }
 
@@ -36,24 +41,42 @@ fn store<T: Real>(to: &mut T, value: &T, what: &str, (t, y): (&T, &[T])) -> Resu
         to.set(value);
         return Ok(());
     }
-    let show = |x: &T| crate::algebra::decimal::trim(&crate::algebra::decimal::round_float(&x.to_ball().to_float(64), 6));
+    let show =
+        |x: &T| crate::algebra::decimal::trim(&crate::algebra::decimal::round_float(&x.to_ball().to_float(64), 6));
     let shown: Vec<String> = y.iter().take(4).map(show).chain((y.len() > 4).then(|| "…".into())).collect();
-    let cause = if super::real::log_norm(y) > 100.0 { "the solution has blown up" } else { "a pole, or an argument outside a function's domain" };
-    Err(Error::unfinished(format!("{what} is not a finite number at t = {}, y = {}: {cause}", show(t), shown.join(", "))))
+    let cause = if super::real::log_norm(y) > 100.0 {
+        "the solution has blown up"
+    } else {
+        "a pole, or an argument outside a function's domain"
+    };
+    Err(Error::unfinished(format!(
+        "{what} is not a finite number at t = {}, y = {}: {cause}",
+        show(t),
+        shown.join(", ")
+    )))
 }
 
 impl<T: Real> System<T> for Compiled<'_, T> {
     fn slope(&mut self, t: &T, y: &[T], out: &mut [T]) -> Result<()> {
-        out.iter_mut().zip(self.slope.run(t, y)).try_for_each(|(out, value)| store(out, value, "the right-hand side", (t, y)))
+        out.iter_mut()
+            .zip(self.slope.run(t, y))
+            .try_for_each(|(out, value)| store(out, value, "the right-hand side", (t, y)))
     }
 
     fn jacobian(&mut self, t: &T, y: &[T], out: &mut Matrix<T>) -> Result<()> {
         let entries = self.problem.jacobian();
         let program = match &mut self.jacobian {
             Some(program) => program,
-            empty => empty.insert(Program::compile(entries.iter().map(|(.., formula)| formula), &self.problem.variables, t.bits())?),
+            empty => empty.insert(Program::compile(
+                entries.iter().map(|(.., formula)| formula),
+                &self.problem.variables,
+                t.bits(),
+            )?),
         };
-        entries.iter().zip(program.run(t, y)).try_for_each(|(&(i, j, _), value)| store(&mut out[i][j], value, "the Jacobian", (t, y)))
+        entries
+            .iter()
+            .zip(program.run(t, y))
+            .try_for_each(|(&(i, j, _), value)| store(&mut out[i][j], value, "the Jacobian", (t, y)))
     }
 
     fn drift(&mut self, t: &T, y: &[T], out: &mut [T]) -> Result<()> {

@@ -65,16 +65,28 @@ impl<T: Real> Tracer<T> {
             return Tracer::idle();
         }
         let basis = match &method.scheme {
-            crate::method::Scheme::Tableau(tableau) if tableau.is_linearly_implicit() => Some(linear::transpose(&tableau.slopes_from_stepping())),
+            crate::method::Scheme::Tableau(tableau) if tableau.is_linearly_implicit() => {
+                Some(linear::transpose(&tableau.slopes_from_stepping()))
+            }
             _ => None,
         };
-        let number = |value: &crate::algebra::Exact| T::from_ball(&value.to_ball(bits + 8).unwrap_or_else(|| Ball::zero(bits)), bits);
+        let number = |value: &crate::algebra::Exact| {
+            T::from_ball(&value.to_ball(bits + 8).unwrap_or_else(|| Ball::zero(bits)), bits)
+        };
         let named = method.named_stages().into_iter().map(|stage| {
-            let weights = stage.weights.map_or(Vec::new(), |weights| basis.as_ref().map_or(weights.clone(), |basis| linear::apply(basis, &weights)));
+            let weights = stage.weights.map_or(Vec::new(), |weights| {
+                basis.as_ref().map_or(weights.clone(), |basis| linear::apply(basis, &weights))
+            });
             let last = weights.iter().rposition(|weight| !weight.is_zero());
             // An explicit stage value is known before its slope, and an implicit one only with it.
             let argument_of = stage.argument_of.filter(|&i| last.is_none_or(|last| last < i));
-            Named { of_y: number(&stage.of_y), power: stage.power, weights: weights.iter().map(number).collect(), last: last.filter(|_| argument_of.is_none()), argument_of }
+            Named {
+                of_y: number(&stage.of_y),
+                power: stage.power,
+                weights: weights.iter().map(number).collect(),
+                last: last.filter(|_| argument_of.is_none()),
+                argument_of,
+            }
         });
         Tracer { named: named.collect(), watch: watch.clone(), ..Tracer::idle() }
     }
@@ -88,7 +100,11 @@ impl<T: Real> Tracer<T> {
 
     fn claims(&self) -> impl Iterator<Item = (Quantity, &Option<Rational>)> {
         let first = (Key { step: self.step, quantity: Quantity::Stage(0) }, 0);
-        self.watch.claimed.range(first..).take_while(|((key, _), _)| key.step == self.step).map(|((key, _), printed)| (key.quantity, printed))
+        self.watch
+            .claimed
+            .range(first..)
+            .take_while(|((key, _), _)| key.step == self.step)
+            .map(|((key, _), printed)| (key.quantity, printed))
     }
 
     /// Records a quantity, and then puts in any printed values for it.
@@ -96,17 +112,29 @@ impl<T: Real> Tracer<T> {
         let key = Key { step: self.step, quantity };
         self.records.push((key, values.to_vec()));
         for ((_, component), printed) in self.watch.claimed.range((key, 0)..(key, values.len())) {
-            printed.iter().for_each(|printed| values[*component] = T::from_ball(&Ball::rational(printed, values[0].bits() + 8), values[0].bits()));
+            printed.iter().for_each(|printed| {
+                values[*component] = T::from_ball(&Ball::rational(printed, values[0].bits() + 8), values[0].bits())
+            });
         }
     }
 
     fn of_block(&self, block: &Range<usize>) -> Vec<usize> {
-        (0..self.named.len()).filter(|&i| self.active && self.named[i].last.is_some_and(|last| block.contains(&last))).collect()
+        (0..self.named.len())
+            .filter(|&i| self.active && self.named[i].last.is_some_and(|last| block.contains(&last)))
+            .collect()
     }
 
     /// Notes `quantity` for each name of a block, computed from `slopes`, which start at stage `first`.
     /// Then moves the block's slopes so that the names have their printed values.
-    fn note_block(&mut self, block: Range<usize>, quantity: impl Fn(usize) -> Quantity, h: &T, y: Option<&[T]>, slopes: &mut [Vec<T>], first: usize) {
+    fn note_block(
+        &mut self,
+        block: Range<usize>,
+        quantity: impl Fn(usize) -> Quantity,
+        h: &T,
+        y: Option<&[T]>,
+        slopes: &mut [Vec<T>],
+        first: usize,
+    ) {
         let (mut rows, mut shifts) = (Vec::new(), Vec::new());
         for index in self.of_block(&block) {
             let (named, mut scale) = (&self.named[index], h.clone());
@@ -114,7 +142,10 @@ impl<T: Real> Tracer<T> {
             let weights: Vec<T> = named.weights.iter().map(|weight| weight.times(&scale)).collect();
             let mut value = vec![h.like(0.0); slopes[0].len()];
             y.into_iter().for_each(|y| add_scaled(&mut value, &named.of_y, y));
-            weights[first..block.end].iter().zip(slopes.iter()).for_each(|(weight, slope)| add_scaled(&mut value, weight, slope));
+            weights[first..block.end]
+                .iter()
+                .zip(slopes.iter())
+                .for_each(|(weight, slope)| add_scaled(&mut value, weight, slope));
             let mut printed = value.clone();
             self.note(quantity(index), &mut printed);
             rows.push(weights[block.clone()].to_vec());
@@ -134,7 +165,9 @@ impl<T: Real> Tracer<T> {
     }
 
     pub fn argument(&mut self, stage: usize, value: &mut [T]) {
-        if let Some(index) = self.active.then(|| self.named.iter().position(|named| named.argument_of == Some(stage))).flatten() {
+        if let Some(index) =
+            self.active.then(|| self.named.iter().position(|named| named.argument_of == Some(stage))).flatten()
+        {
             self.note(Quantity::Stage(index), value);
         }
     }
@@ -193,7 +226,9 @@ impl<T: Real> Tracer<T> {
             return converged;
         }
         let names = self.of_block(block);
-        let is_printed = self.claims().any(|(quantity, printed)| printed.is_some() && names.iter().any(|&stage| n > 0 && quantity == Quantity::Iterate(stage, n)));
+        let is_printed = self.claims().any(|(quantity, printed)| {
+            printed.is_some() && names.iter().any(|&stage| n > 0 && quantity == Quantity::Iterate(stage, n))
+        });
         n >= self.iterations(block) && (converged || is_printed)
     }
 }

@@ -34,17 +34,24 @@ impl Expr {
             Kind::Name(name) if name == variable => Expr::integer(1),
             Kind::Neg(inner) => d(inner).negated(),
             Kind::Sum(terms) => Expr::sum(terms.iter().map(d)),
-            Kind::Product(factors) => Expr::sum((0..factors.len()).filter(|&i| factors[i].mentions(variable)).map(|i| {
-                Expr::product(factors.iter().enumerate().map(|(j, factor)| if i == j { d(factor) } else { factor.clone() }))
-            })),
+            Kind::Product(factors) => {
+                Expr::sum((0..factors.len()).filter(|&i| factors[i].mentions(variable)).map(|i| {
+                    Expr::product(
+                        factors.iter().enumerate().map(|(j, factor)| if i == j { d(factor) } else { factor.clone() }),
+                    )
+                }))
+            }
             Kind::Quotient(top, bottom) => {
                 let (top, bottom) = (&**top, &**bottom);
                 d(top).over(bottom.clone()).minus(top.clone().times(d(bottom)).over(bottom.clone().powi(2)))
             }
             Kind::Power(base, exponent) => {
                 let (base, exponent) = (&**base, &**exponent);
-                let lower = exponent.as_integer().map_or_else(|| exponent.clone().minus(Expr::integer(1)), |n| Expr::integer(i128::from(n) - 1));
-                let log = if base.as_name() == Some("e") { Expr::integer(1) } else { base.clone().apply(Function::Log) };
+                let lower = exponent
+                    .as_integer()
+                    .map_or_else(|| exponent.clone().minus(Expr::integer(1)), |n| Expr::integer(i128::from(n) - 1));
+                let log =
+                    if base.as_name() == Some("e") { Expr::integer(1) } else { base.clone().apply(Function::Log) };
                 let by_base = Expr::product([exponent.clone(), base.clone().pow(lower), d(base)]);
                 by_base.plus(Expr::product([d(exponent), log, self.clone()]))
             }

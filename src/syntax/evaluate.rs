@@ -53,10 +53,11 @@ pub fn unknown_name<S: AsRef<str>>(expr: &Expr, known: impl IntoIterator<Item = 
         Kind::Name(name) | Kind::Call(name, _) if Function::named(name).is_some() => {
             bad!(expr.span, "`{name}` takes one argument, in parentheses")
         }
-        Kind::Call(name, _) if known.contains(name) => {
-            bad!(expr.span, "`{name}` is not a function of these arguments").with_help(format!("for a product write `{name}*(…)`"))
+        Kind::Call(name, _) if known.contains(name) => bad!(expr.span, "`{name}` is not a function of these arguments")
+            .with_help(format!("for a product write `{name}*(…)`")),
+        Kind::Name(name) | Kind::Call(name, _) | Kind::Index(name, _) => {
+            bad!(expr.span, "unknown name `{name}`").suggest(name, known)
         }
-        Kind::Name(name) | Kind::Call(name, _) | Kind::Index(name, _) => bad!(expr.span, "unknown name `{name}`").suggest(name, known),
         _ => bad!(expr.span, "expected a single value, found a list"),
     }
 }
@@ -95,7 +96,11 @@ pub fn checked_power(base: &Exact, exponent: &Exact) -> Result<Exact> {
     if index > 1 {
         limits::FIELD_DEGREE.check(index * base.field().map_or(1, |field| field.degree()))?;
         limits::NUMBER_BITS.check(base.size().1.saturating_mul(1000))?;
-        let reason = if base.is_number() { "this root is not real" } else { "a root of a formula with symbols is not exact here" };
+        let reason = if base.is_number() {
+            "this root is not real"
+        } else {
+            "a root of a formula with symbols is not exact here"
+        };
         base = base.root(index as u32).ok_or_else(|| Error::input(reason))?;
     }
     (0..usize::BITS - power.leading_zeros()).rev().try_fold(Exact::one(), |result, bit| {
@@ -116,11 +121,17 @@ impl Exacts<'_> {
         scope.insert(variable.into(), Exact::symbol(variable));
         let dense = Exacts(&scope).evaluate(polynomial)?.polynomial_in(variable).filter(|dense| dense.is_numeric());
         let dense = dense.ok_or_else(|| bad!(polynomial.span, "expected a polynomial in one variable"))?;
-        limits::FIELD_DEGREE.check(dense.coefficients().iter().filter_map(Exact::field).map(|f| f.degree()).max().unwrap_or(1) * dense.degree())?;
-        limits::NUMBER_BITS.check(dense.coefficients().iter().map(|c| c.size().1).max().unwrap_or(0).saturating_mul(1000))?;
+        limits::FIELD_DEGREE.check(
+            dense.coefficients().iter().filter_map(Exact::field).map(|f| f.degree()).max().unwrap_or(1)
+                * dense.degree(),
+        )?;
+        limits::NUMBER_BITS
+            .check(dense.coefficients().iter().map(|c| c.size().1).max().unwrap_or(0).saturating_mul(1000))?;
         let roots = dense.real_roots().unwrap_or_default();
         let chosen = k.as_integer().and_then(|k| roots.get(usize::try_from(k).ok()?.checked_sub(1)?));
-        chosen.map(Exact::from).ok_or_else(|| bad!(k.span, "the polynomial has {} real roots, counted from 1", roots.len()))
+        chosen
+            .map(Exact::from)
+            .ok_or_else(|| bad!(k.span, "the polynomial has {} real roots, counted from 1", roots.len()))
     }
 
     /// cos(π·turns).
@@ -133,11 +144,15 @@ impl Exacts<'_> {
 
     fn apply(&mut self, function: Function, argument: &Expr) -> Result<Exact> {
         use Function::*;
-        let inexact = || Error::input(format!("this value of `{}` is not algebraic, so it cannot be exact", function.name()));
+        let inexact =
+            || Error::input(format!("this value of `{}` is not algebraic, so it cannot be exact", function.name()));
         if matches!(function, Sin | Cos | Tan) {
             let mut scope = self.0.clone();
             scope.insert("pi".into(), Exact::symbol("pi"));
-            let turns = (Exacts(&scope).evaluate(argument)? / Exact::symbol("pi")).as_rational().cloned().ok_or_else(inexact)?;
+            let turns = (Exacts(&scope).evaluate(argument)? / Exact::symbol("pi"))
+                .as_rational()
+                .cloned()
+                .ok_or_else(inexact)?;
             let (sine, cosine) = (|| Exacts::cosine(Rational::from((1, 2)) - &turns), || Exacts::cosine(turns.clone()));
             return match function {
                 Sin => sine(),
@@ -167,14 +182,17 @@ impl Domain for Exacts<'_> {
     }
 
     fn atom(&mut self, expr: &Expr) -> Result<Exact> {
-        let key = if let Kind::Index(..) = expr.kind { Some(expr.to_string()) } else { expr.as_name().map(String::from) };
+        let key =
+            if let Kind::Index(..) = expr.kind { Some(expr.to_string()) } else { expr.as_name().map(String::from) };
         if let Some(value) = key.and_then(|key| self.0.get(&key)) {
             return Ok(value.clone());
         }
         match expr.as_call().map(|(name, arguments)| (name, Function::named(name), arguments)) {
             Some((_, Some(function), [argument])) => self.apply(function, argument),
             Some(("root", _, [polynomial, k])) => self.root(polynomial, k),
-            Some((name @ ("pi" | "e"), _, [])) => Err(Error::input(format!("`{name}` is not algebraic, so it cannot be exact"))),
+            Some((name @ ("pi" | "e"), _, [])) => {
+                Err(Error::input(format!("`{name}` is not algebraic, so it cannot be exact")))
+            }
             _ => Err(unknown_name(expr, self.0.keys())),
         }
     }
@@ -221,7 +239,9 @@ impl Domain for Balls<'_> {
             Some(("e", _, [])) => Ok(Ball::integer(1, self.precision).apply(Function::Exp)),
             Some((_, Some(function), [argument])) => Ok(self.evaluate(argument)?.apply(function)),
             Some(("root", ..)) => expr.exact()?.to_ball(self.precision).ok_or_else(|| unknown_name(expr, [""; 0])),
-            Some((name, _, [argument])) if let Some(k) = Function::phi_index(name) => Ok(self.evaluate(argument)?.phi(k)),
+            Some((name, _, [argument])) if let Some(k) = Function::phi_index(name) => {
+                Ok(self.evaluate(argument)?.phi(k))
+            }
             _ => Err(unknown_name(expr, [""; 0])),
         }
     }

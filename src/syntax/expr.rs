@@ -124,7 +124,8 @@ impl Expr {
 
     pub fn rational(value: &Rational) -> Expr {
         let whole = |n: &Integer| Expr::from(Kind::Number(Literal { value: n.clone().abs().into(), place: None }));
-        let size = if value.is_integer() { whole(value.numer()) } else { whole(value.numer()).over(whole(value.denom())) };
+        let size =
+            if value.is_integer() { whole(value.numer()) } else { whole(value.numer()).over(whole(value.denom())) };
         if *value < 0 { size.negated() } else { size }
     }
 
@@ -205,7 +206,8 @@ impl Expr {
                 _ => above.push(factor),
             }
         }
-        let mut size = if above.len() > 1 { Kind::Product(above).into() } else { above.pop().unwrap_or_else(|| Expr::integer(1)) };
+        let mut size =
+            if above.len() > 1 { Kind::Product(above).into() } else { above.pop().unwrap_or_else(|| Expr::integer(1)) };
         if !below.is_empty() {
             size = size.over(Expr::product(below));
         }
@@ -296,7 +298,9 @@ impl Expr {
             Kind::Number(_) | Kind::Name(_) => Vec::new(),
             Kind::Neg(inner) => vec![inner],
             Kind::Quotient(a, b) | Kind::Power(a, b) => vec![a, b],
-            Kind::Sum(list) | Kind::Product(list) | Kind::Call(_, list) | Kind::Index(_, list) | Kind::List(list) => list.iter().collect(),
+            Kind::Sum(list) | Kind::Product(list) | Kind::Call(_, list) | Kind::Index(_, list) | Kind::List(list) => {
+                list.iter().collect()
+            }
         }
     }
 
@@ -333,7 +337,9 @@ impl Expr {
             Kind::Call(name, list) => Kind::Call(name.clone(), all(list)?),
             Kind::Index(name, list) => Kind::Index(name.clone(), all(list)?),
             Kind::Neg(inner) => Kind::Neg(Box::new(inner.try_rewrite(replace)?)),
-            Kind::Quotient(a, b) => Kind::Quotient(Box::new(a.try_rewrite(replace)?), Box::new(b.try_rewrite(replace)?)),
+            Kind::Quotient(a, b) => {
+                Kind::Quotient(Box::new(a.try_rewrite(replace)?), Box::new(b.try_rewrite(replace)?))
+            }
             Kind::Power(a, b) => Kind::Power(Box::new(a.try_rewrite(replace)?), Box::new(b.try_rewrite(replace)?)),
         };
         Ok(Expr { kind, span: self.span.clone() })
@@ -349,7 +355,8 @@ impl Expr {
     /// size or depth at each link.
     pub fn inline(&self, definitions: &[(String, Expr)]) -> crate::error::Result<Expr> {
         let lookup = |name: &str| definitions.iter().rev().find(|(known, _)| known == name).map(|(_, value)| value);
-        let size: usize = self.nodes().map(|node| node.as_name().and_then(lookup).map_or(1, |value| value.nodes().count())).sum();
+        let size: usize =
+            self.nodes().map(|node| node.as_name().and_then(lookup).map_or(1, |value| value.nodes().count())).sum();
         crate::limits::TERMS.check(size.saturating_mul(20)).map_err(|error| error.at(&self.span))?;
         let result = self.substitute(&|name| lookup(name).cloned());
         crate::limits::NESTING.check(result.depth() / 4).map_err(|error| error.at(&self.span))?;

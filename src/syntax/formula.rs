@@ -12,7 +12,8 @@ pub fn factored(value: &Exact) -> Expr {
     write(value, |top, bottom| {
         let ((above, upper), (below, lower)) = (top.factor(), bottom.factor());
         let powers = |factors: Vec<(Poly, u32)>| {
-            let mut factors: Vec<_> = factors.iter().map(|(f, k)| (f.term_count(), polynomial(f, &1.into()).powi(*k as usize))).collect();
+            let mut factors: Vec<_> =
+                factors.iter().map(|(f, k)| (f.term_count(), polynomial(f, &1.into()).powi(*k as usize))).collect();
             factors.sort_by_cached_key(|(terms, factor)| (*terms, factor.to_string()));
             factors.into_iter().map(|(_, factor)| factor)
         };
@@ -21,7 +22,9 @@ pub fn factored(value: &Exact) -> Expr {
         let bottom = Expr::product([Expr::integer(content.denom())].into_iter().chain(powers(lower)));
         // −(c − 1) reads better as 1 − c.
         match top.unsigned() {
-            (true, size) if size.terms().iter().any(|term| term.unsigned().0) => positive_first(size.terms().iter().map(|term| term.clone().negated()).collect()).over(bottom),
+            (true, size) if size.terms().iter().any(|term| term.unsigned().0) => {
+                positive_first(size.terms().iter().map(|term| term.clone().negated()).collect()).over(bottom)
+            }
             _ => top.over(bottom),
         }
     })
@@ -69,7 +72,11 @@ fn write(value: &Exact, fraction: fn(&Poly, &Poly) -> Expr) -> Expr {
     // Both symbols and irrational numbers: one term for each monomial of the numerator.
     let (names, denominator) = (value.variables(), value.denominator());
     let terms = (value * &denominator).collect(&names).into_iter().rev().map(|(powers, coefficient)| {
-        Expr::product([write(&coefficient, fraction)].into_iter().chain(names.iter().zip(powers).map(|(name, k)| Expr::name(name).powi(k))))
+        Expr::product(
+            [write(&coefficient, fraction)]
+                .into_iter()
+                .chain(names.iter().zip(powers).map(|(name, k)| Expr::name(name).powi(k))),
+        )
     });
     positive_first(terms.collect()).over(write(&denominator, fraction))
 }
@@ -87,22 +94,27 @@ fn polynomial(poly: &Poly, denominator: &Integer) -> Expr {
     let mut variables = poly.variables();
     variables.sort_by_key(|&v| !names[v].starts_with(['b', 'w', 'h']));
     let terms = poly.terms().map(|(coefficient, exponents)| {
-        let powers = variables.iter().filter(|&&v| exponents[v] > 0).map(|&v| Expr::name(&names[v]).powi(exponents[v] as usize));
+        let powers =
+            variables.iter().filter(|&&v| exponents[v] > 0).map(|&v| Expr::name(&names[v]).powi(exponents[v] as usize));
         Expr::product([Expr::rational(&(coefficient, denominator).into())].into_iter().chain(powers))
     });
     positive_first(terms.collect())
 }
 
 fn algebraic(number: &Algebraic) -> Expr {
-    radicals(number).filter(|form| number.degree() <= 2 || form.to_string().len() <= LONGEST_RADICAL).unwrap_or_else(|| {
-        let minimal = number.minimal_polynomial();
-        let index = minimal.real_roots().iter().position(|root| root == number).unwrap_or(0) + 1;
-        Expr::call("root", [falling(&minimal), Expr::integer(index)])
-    })
+    radicals(number).filter(|form| number.degree() <= 2 || form.to_string().len() <= LONGEST_RADICAL).unwrap_or_else(
+        || {
+            let minimal = number.minimal_polynomial();
+            let index = minimal.real_roots().iter().position(|root| root == number).unwrap_or(0) + 1;
+            Expr::call("root", [falling(&minimal), Expr::integer(index)])
+        },
+    )
 }
 
 fn falling(poly: &UniPoly) -> Expr {
-    Expr::sum(poly.coefficients().iter().enumerate().rev().map(|(k, c)| Expr::rational(c).times(Expr::name("x").powi(k))))
+    Expr::sum(
+        poly.coefficients().iter().enumerate().rev().map(|(k, c)| Expr::rational(c).times(Expr::name("x").powi(k))),
+    )
 }
 
 /// The number in nested square roots, if it has degree 1, 2, 4 or 8 and such a form.
@@ -111,21 +123,30 @@ fn radicals(number: &Algebraic) -> Option<Expr> {
         return Some(Expr::rational(&rational));
     }
     if let Some((p, q, d)) = number.to_quadratic() {
-        return Some(positive_first(vec![Expr::rational(&p), Expr::rational(&q).times(Expr::integer(d).apply(Function::Sqrt))]));
+        return Some(positive_first(vec![
+            Expr::rational(&p),
+            Expr::rational(&q).times(Expr::integer(d).apply(Function::Sqrt)),
+        ]));
     }
     if ![4, 8].contains(&number.degree()) {
         return None;
     }
     // With the right conjugate, x = m ± √r for m and r of lower degree.
     let half = Rational::from((1, 2));
-    let forms = number.minimal_polynomial().real_roots().into_iter().filter(|other| other != number).filter_map(|other| {
-        let middle = Some((number + &other).scale(&half)).filter(|middle| middle.degree() < number.degree())?;
-        let offset = (number - &other).scale(&half);
-        let radicand = Some(offset.image(&UniPoly::monomial(2))).filter(|radicand| radicand.degree() < number.degree())?;
-        let root = square_root(&radicand)?;
-        let root = if offset.sign().is_lt() { Expr::sum(root.terms().iter().map(|term| term.clone().negated())) } else { root };
-        Some(radicals(&middle)?.plus(root))
-    });
+    let forms =
+        number.minimal_polynomial().real_roots().into_iter().filter(|other| other != number).filter_map(|other| {
+            let middle = Some((number + &other).scale(&half)).filter(|middle| middle.degree() < number.degree())?;
+            let offset = (number - &other).scale(&half);
+            let radicand =
+                Some(offset.image(&UniPoly::monomial(2))).filter(|radicand| radicand.degree() < number.degree())?;
+            let root = square_root(&radicand)?;
+            let root = if offset.sign().is_lt() {
+                Expr::sum(root.terms().iter().map(|term| term.clone().negated()))
+            } else {
+                root
+            };
+            Some(radicals(&middle)?.plus(root))
+        });
     forms.min_by_key(|form| form.to_string().len())
 }
 
@@ -143,5 +164,8 @@ fn square_root(radicand: &Algebraic) -> Option<Expr> {
     let content = Rational::from((p.numer().clone().gcd(q.numer()), p.denom().clone().lcm(q.denom())));
     let root = Algebraic::rational(&content).root(2)?;
     let outside = root.to_rational().or_else(|| Some(root.to_quadratic()?.1))?;
-    Some(Expr::rational(&outside).times(radicals(&radicand.scale(&outside.clone().square().recip()))?.apply(Function::Sqrt)))
+    Some(
+        Expr::rational(&outside)
+            .times(radicals(&radicand.scale(&outside.clone().square().recip()))?.apply(Function::Sqrt)),
+    )
 }

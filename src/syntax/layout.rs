@@ -50,7 +50,8 @@ fn nest(mut rest: &[Span], depth: usize) -> Result<Vec<Line>> {
         let (mut taken, mut open, mut in_quotes) = (1, code(first.text()).1, opens_quote(first));
         while let Some(next) = rest.get(taken) {
             let (before, after) = (code(rest[taken - 1].text()).0, next.text().trim_start());
-            let leads = !before.ends_with(':') && (after.starts_with(['+', '-', '*', '/']) || after.starts_with("where "));
+            let leads =
+                !before.ends_with(':') && (after.starts_with(['+', '-', '*', '/']) || after.starts_with("where "));
             let continues = open > 0 || in_quotes || leads || before.ends_with(['+', '-', '*', '/', ',', '=', '\\']);
             if !(continues && taken <= below || open > 0 && after.starts_with([']', ')'])) {
                 break;
@@ -61,12 +62,16 @@ fn nest(mut rest: &[Span], depth: usize) -> Result<Vec<Line>> {
         }
         let last = &rest[taken - 1];
         let ending = code(last.text()).0;
-        let text = first.to(&last.locate(ending)).slice(0..last.range().start - first.range().start + ending.trim_end_matches(':').len()).trim();
+        let text = first
+            .to(&last.locate(ending))
+            .slice(0..last.range().start - first.range().start + ending.trim_end_matches(':').len())
+            .trim();
         let block = &rest[taken..taken.max(below + 1)];
         let mut line = Line { raw: text.after(text.text().len()), text, block: Vec::new() };
         if let (Some(top), Some(bottom)) = (block.first(), block.last()) {
             if !ending.ends_with(':') {
-                return Err(bad!(top.trim(), "this line is indented, but the one above opens no block").with_help("end that line with `:`"));
+                return Err(bad!(top.trim(), "this line is indented, but the one above opens no block")
+                    .with_help("end that line with `:`"));
             }
             line.raw = top.to(bottom);
             if line.text.text() != "tableau" {

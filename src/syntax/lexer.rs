@@ -49,8 +49,10 @@ pub fn literal(text: &str) -> Result<Literal> {
     let (mantissa, exponent) = text.split_once(['e', 'E']).map_or((text, None), |(m, e)| (m, Some(e)));
     let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
     limits::NUMBER_BITS.check(mantissa.len().saturating_mul(3))?;
-    let figures = Integer::from_str_radix(&format!("{whole}{fraction}"), 10).map_err(|_| Error::input(format!("`{text}` is not a number")))?;
-    let shift: i64 = exponent.map_or(Ok(0), |e| e.replace(MINUS_SIGNS, "-").parse()).map_err(|_| limits::EXPONENT.exceeded())?;
+    let figures = Integer::from_str_radix(&format!("{whole}{fraction}"), 10)
+        .map_err(|_| Error::input(format!("`{text}` is not a number")))?;
+    let shift: i64 =
+        exponent.map_or(Ok(0), |e| e.replace(MINUS_SIGNS, "-").parse()).map_err(|_| limits::EXPONENT.exceeded())?;
     limits::EXPONENT.check(shift.unsigned_abs() as usize)?;
     let place = shift - fraction.len() as i64;
     let value = if place == 0 { Rational::from(figures) } else { figures * decimal::power_of_ten(place) };
@@ -86,14 +88,21 @@ fn superscript(text: &str) -> Result<(Token, usize)> {
     let plain = |c: char| if c == '⁻' { Some('-') } else { digit_in(SUPERSCRIPTS, c) };
     let length = text.find(|c| plain(c).is_none()).unwrap_or(text.len());
     let exponent = text[..length].chars().filter_map(plain).collect::<String>().parse();
-    Ok((Token::Superscript(exponent.map_err(|_| Error::input("this exponent is not a whole number of usual size"))?), length))
+    Ok((
+        Token::Superscript(exponent.map_err(|_| Error::input("this exponent is not a whole number of usual size"))?),
+        length,
+    ))
 }
 
 /// The token that starts `rest`, which has no leading space, and its length in bytes.
 pub fn next(rest: &Span) -> Result<(Token, usize)> {
     let text = rest.text();
     let Some(first) = text.chars().next() else { return Ok((Token::End, 0)) };
-    let pairs = [("**", Token::Sign('^')), ("==", Token::Compare(Comparison::Equal)), ("!=", Token::Compare(Comparison::Unequal))];
+    let pairs = [
+        ("**", Token::Sign('^')),
+        ("==", Token::Compare(Comparison::Equal)),
+        ("!=", Token::Compare(Comparison::Unequal)),
+    ];
     let more = [("<=", Token::Compare(Comparison::AtMost)), (">=", Token::Compare(Comparison::AtLeast))];
     if let Some((_, token)) = pairs.into_iter().chain(more).find(|(pair, _)| text.starts_with(pair)) {
         return Ok((token, 2));
@@ -102,13 +111,18 @@ pub fn next(rest: &Span) -> Result<(Token, usize)> {
     let token = match first {
         '0'..='9' | '.' if first != '.' || text[1..].starts_with(|c: char| c.is_ascii_digit()) => {
             let length = number_length(text);
-            return Ok((Token::Number(literal(&text[..length]).map_err(|error| error.at(&rest.slice(0..length)))?), length));
+            return Ok((
+                Token::Number(literal(&text[..length]).map_err(|error| error.at(&rest.slice(0..length)))?),
+                length,
+            ));
         }
         '"' => {
             let length = text[1..].find('"').ok_or_else(|| bad!(here(), "this quotation is not closed"))?;
             return Ok((Token::Text(text[1..=length].into()), length + 2));
         }
-        _ if first == '⁻' || SUPERSCRIPTS.contains(first) => return superscript(text).map_err(|error| error.at(&here())),
+        _ if first == '⁻' || SUPERSCRIPTS.contains(first) => {
+            return superscript(text).map_err(|error| error.at(&here()));
+        }
         _ if starts_name(first) => {
             let (name, length) = name(text);
             return Ok((Token::Name(name), length));

@@ -18,4 +18,4 @@ pub mod text;
 pub use evaluate::{Balls, Domain, Exacts, checked_power, checked_product, checked_sum, unknown_name};
 pub use expr::{Comparison, Expr, Kind, Literal, Precedence, Relation};
 pub use parser::{Calls, Parser, parse, parse_relations};
-pub use statements::{definition, parse_claim, parse_script};
+pub use statements::{definition, outline, parse_claim, parse_script};

@@ -58,7 +58,15 @@ pub fn parse_relations(text: &Span, calls: Calls) -> Result<Vec<Relation>> {
 
 impl Parser {
     pub fn new(text: &Span, calls: Calls) -> Result<Parser> {
-        let mut parser = Parser { whole: text.clone(), end: 0, token: Token::End, place: text.slice(0..0), calls, keywords: &[], depth: 0 };
+        let mut parser = Parser {
+            whole: text.clone(),
+            end: 0,
+            token: Token::End,
+            place: text.slice(0..0),
+            calls,
+            keywords: &[],
+            depth: 0,
+        };
         parser.look()?;
         Ok(parser)
     }
@@ -168,7 +176,12 @@ impl Parser {
 
     pub fn count(&mut self) -> Result<usize> {
         let Token::Number(literal) = &self.token else { return Err(self.expected("a whole number")) };
-        let count = literal.value.numer().to_usize().filter(|_| literal.value.is_integer()).ok_or_else(|| self.expected("a whole number"))?;
+        let count = literal
+            .value
+            .numer()
+            .to_usize()
+            .filter(|_| literal.value.is_integer())
+            .ok_or_else(|| self.expected("a whole number"))?;
         self.advance().map(|_| count)
     }
 
@@ -261,7 +274,9 @@ impl Parser {
     fn product(&mut self) -> Result<Expr> {
         let (start, depth) = (self.offset(), self.depth);
         let mut factors = vec![self.power()?];
-        let gather = |parser: &Parser, mut factors: Vec<Expr>| if factors.len() == 1 { factors.remove(0) } else { parser.node(Kind::Product(factors), start) };
+        let gather = |parser: &Parser, mut factors: Vec<Expr>| {
+            if factors.len() == 1 { factors.remove(0) } else { parser.node(Kind::Product(factors), start) }
+        };
         loop {
             if self.eat('*')? {
                 factors.push(self.signed(Parser::power)?);
@@ -273,7 +288,10 @@ impl Parser {
                 // `h/2 f` is a blackboard habit with one meaning; `1/2h` and `1/a b` have two.
                 if self.starts_factor() && (self.touches() || divisor.as_literal().is_none()) {
                     let (a, b) = (dividend.span.text(), divisor.span.text());
-                    let error = bad!(self.since(start).to(&self.place), "this is ambiguous: does the last factor multiply or divide?");
+                    let error = bad!(
+                        self.since(start).to(&self.place),
+                        "this is ambiguous: does the last factor multiply or divide?"
+                    );
                     return Err(error.with_help(format!("write `({a}/{b})*…` or `{a}/({b}*…)`")));
                 }
                 factors = vec![self.node(Kind::Quotient(Box::new(dividend), Box::new(divisor)), start)];
@@ -319,12 +337,16 @@ impl Parser {
         let phi = Function::phi_index(name).is_some();
         let builtin = phi || Function::named(name).is_some() || ["root", "band", "diag"].contains(&name);
         // An unknown weight may be typed as the function of hA that it is.
-        let of_operator = || ["(h*A)", "(hA)", "(h A)"].iter().any(|argument| self.whole.text()[self.end..].starts_with(argument));
+        let of_operator =
+            || ["(h*A)", "(hA)", "(h A)"].iter().any(|argument| self.whole.text()[self.end..].starts_with(argument));
         match self.calls {
             _ if builtin => true,
             // `y(t)` is y, and must not pass for a product.
             Calls::Builtin => self.whole.text()[self.end..].starts_with("(t)"),
-            Calls::Scheme => ["f", "g", "J", "f_y", "f_t"].contains(&name) && (self.touches() || name.len() == 1 && name != "J") || of_operator(),
+            Calls::Scheme => {
+                ["f", "g", "J", "f_y", "f_t"].contains(&name) && (self.touches() || name.len() == 1 && name != "J")
+                    || of_operator()
+            }
             Calls::Constraints => ["B", "C", "D", "R"].contains(&name) || of_operator(),
             Calls::Any => self.touches(),
         }
@@ -337,8 +359,12 @@ impl Parser {
             Token::Name(name) => {
                 self.advance()?;
                 match self.token {
-                    Token::Sign('(') if self.is_call(&name) => Kind::Call(name, self.enclosed(')', |p| p.separated(Parser::sum))?),
-                    Token::Sign('[') if self.touches() => Kind::Index(name, self.enclosed(']', |p| p.separated(Parser::sum))?),
+                    Token::Sign('(') if self.is_call(&name) => {
+                        Kind::Call(name, self.enclosed(')', |p| p.separated(Parser::sum))?)
+                    }
+                    Token::Sign('[') if self.touches() => {
+                        Kind::Index(name, self.enclosed(']', |p| p.separated(Parser::sum))?)
+                    }
                     _ => Kind::Name(name),
                 }
             }
@@ -361,7 +387,8 @@ impl Parser {
         let element = self.sum()?;
         match super::tableau::split_on_spaces(element.span.text()).len() {
             0 | 1 => Ok(element),
-            _ => Err(bad!(element.span, "is this one entry or several?").with_help("put commas between entries, and spaces on both sides of + and -")),
+            _ => Err(bad!(element.span, "is this one entry or several?")
+                .with_help("put commas between entries, and spaces on both sides of + and -")),
         }
     }
 
@@ -370,6 +397,10 @@ impl Parser {
         while self.eat(';')? {
             rows.push(self.separated(Parser::element)?);
         }
-        Ok(Kind::List(if rows.len() == 1 { rows.remove(0) } else { rows.into_iter().map(|row| Kind::List(row).into()).collect() }))
+        Ok(Kind::List(if rows.len() == 1 {
+            rows.remove(0)
+        } else {
+            rows.into_iter().map(|row| Kind::List(row).into()).collect()
+        }))
     }
 }

@@ -13,13 +13,18 @@ impl Display for Operand<'_> {
 }
 
 fn join(f: &mut Formatter<'_>, items: &[Expr], separator: &str, least: Precedence) -> fmt::Result {
-    items.iter().enumerate().try_for_each(|(i, item)| write!(f, "{}{}", if i == 0 { "" } else { separator }, Operand(item, least)))
+    items
+        .iter()
+        .enumerate()
+        .try_for_each(|(i, item)| write!(f, "{}{}", if i == 0 { "" } else { separator }, Operand(item, least)))
 }
 
 impl Display for Expr {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let mut enclosed = |name: &str, items: &[Expr], open: char, separator: &str, close: char| {
-            write!(f, "{name}{open}").and_then(|()| join(f, items, separator, Precedence::Sum)).and_then(|()| write!(f, "{close}"))
+            write!(f, "{name}{open}")
+                .and_then(|()| join(f, items, separator, Precedence::Sum))
+                .and_then(|()| write!(f, "{close}"))
         };
         match &self.kind {
             Kind::Call(name, arguments) => enclosed(name, arguments, '(', ", ", ')'),
@@ -30,11 +35,17 @@ impl Display for Expr {
             Kind::Neg(inner) => write!(f, "-{}", Operand(inner, Precedence::Product)),
             Kind::Sum(terms) => terms.iter().enumerate().try_for_each(|(i, term)| match term.unsigned() {
                 _ if i == 0 => write!(f, "{term}"),
-                (negative, size) => write!(f, " {} {}", if negative { '-' } else { '+' }, Operand(size, Precedence::Product)),
+                (negative, size) => {
+                    write!(f, " {} {}", if negative { '-' } else { '+' }, Operand(size, Precedence::Product))
+                }
             }),
             Kind::Product(factors) => join(f, factors, "*", Precedence::Product),
-            Kind::Quotient(top, bottom) => write!(f, "{}/{}", Operand(top, Precedence::Product), Operand(bottom, Precedence::Power)),
-            Kind::Power(base, exponent) => write!(f, "{}^{}", Operand(base, Precedence::Atom), Operand(exponent, Precedence::Atom)),
+            Kind::Quotient(top, bottom) => {
+                write!(f, "{}/{}", Operand(top, Precedence::Product), Operand(bottom, Precedence::Power))
+            }
+            Kind::Power(base, exponent) => {
+                write!(f, "{}^{}", Operand(base, Precedence::Atom), Operand(exponent, Precedence::Atom))
+            }
         }
     }
 }

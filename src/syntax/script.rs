@@ -17,17 +17,42 @@ pub enum Action {
     Let(Definition),
     Method(MethodText),
     Problem(ProblemText),
-    Expand { method: Span, order: usize },
-    Solve { method: Span, goal: Goal, constraints: Vec<Relation> },
-    Embed { method: Span, order: usize, constraints: Vec<Relation> },
-    Dense { method: Span, order: usize },
+    Expand {
+        method: Span,
+        order: usize,
+    },
+    Solve {
+        method: Span,
+        goal: Goal,
+        constraints: Vec<Relation>,
+    },
+    Embed {
+        method: Span,
+        order: usize,
+        constraints: Vec<Relation>,
+    },
+    Dense {
+        method: Span,
+        order: usize,
+    },
     /// Makes a method the subject of the claims that follow.
-    Select { method: Span, view: View },
+    Select {
+        method: Span,
+        view: View,
+    },
     Claim(Claim),
     Integrate(Study),
     Converge(Study),
-    Emit { method: Span, language: Span, options: EmitText, file: FileName },
-    Plot { picture: Picture, file: FileName },
+    Emit {
+        method: Span,
+        language: Span,
+        options: EmitText,
+        file: FileName,
+    },
+    Plot {
+        picture: Picture,
+        file: FileName,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -82,13 +107,23 @@ pub struct MethodText {
 
 #[derive(Clone, Debug)]
 pub enum MethodBody {
-    Equations { unknowns: Vec<Expr>, parameters: Vec<Expr>, equations: Vec<Relation> },
+    Equations {
+        unknowns: Vec<Expr>,
+        parameters: Vec<Expr>,
+        equations: Vec<Relation>,
+    },
     /// `stages 4 explicit`: a tableau of unknowns.
-    Generic { stages: usize, structure: Option<Span> },
+    Generic {
+        stages: usize,
+        structure: Option<Span>,
+    },
     /// A tableau in any format that files may have.
     Tableau(Span),
     /// `method NAME = BASE where …`.
-    Instance { base: Span, constraints: Vec<Relation> },
+    Instance {
+        base: Span,
+        constraints: Vec<Relation>,
+    },
 }
 
 #[derive(Clone, Debug, Default)]
@@ -137,7 +172,9 @@ impl Claim {
     pub fn text(&self) -> String {
         let typed = |span: &Span| span.text().split_whitespace().collect::<Vec<_>>().join(" ");
         let typed = match &self.relation.right {
-            Some((comparison, right)) => format!("{} {} {}", typed(&self.relation.left.span), comparison.symbol(), typed(&right.span)),
+            Some((comparison, right)) => {
+                format!("{} {} {}", typed(&self.relation.left.span), comparison.symbol(), typed(&right.span))
+            }
             None => typed(&self.relation.span),
         };
         if self.negated { format!("not {typed}") } else { typed }

@@ -19,11 +19,43 @@ use super::{Calls, Parser, Relation};
 use crate::error::{Result, Span, bad};
 
 const STATEMENTS: [&str; 19] = [
-    "title", "note", "let", "method", "problem", "expand", "solve", "embed", "dense", "use", "show", "check", "highlight", "claim", "erratum",
-    "integrate", "converge", "emit", "plot",
+    "title",
+    "note",
+    "let",
+    "method",
+    "problem",
+    "expand",
+    "solve",
+    "embed",
+    "dense",
+    "use",
+    "show",
+    "check",
+    "highlight",
+    "claim",
+    "erratum",
+    "integrate",
+    "converge",
+    "emit",
+    "plot",
 ];
-const CLAUSES: [&str; 15] =
-    ["step", "steps", "to", "newton", "sweeps", "tolerance", "rtol", "atol", "digits", "f64", "trace", "levels", "where", "into", "with"];
+const CLAUSES: [&str; 15] = [
+    "step",
+    "steps",
+    "to",
+    "newton",
+    "sweeps",
+    "tolerance",
+    "rtol",
+    "atol",
+    "digits",
+    "f64",
+    "trace",
+    "levels",
+    "where",
+    "into",
+    "with",
+];
 
 pub fn parse_script(script: &Span) -> Result<Vec<Statement>> {
     let mut statements = Vec::new();
@@ -31,6 +63,21 @@ pub fn parse_script(script: &Span) -> Result<Vec<Statement>> {
         statements.extend(actions(&line)?.into_iter().map(|action| Statement { action, span: line.text.clone() }));
     }
     Ok(statements)
+}
+
+/// The text of each statement of a script that is known to be well formed, found without parsing any.
+pub fn outline(script: &Span) -> Vec<Span> {
+    let text = script.text();
+    let starts: Vec<usize> = text
+        .match_indices('\n')
+        .map(|(at, _)| at + 1)
+        .filter(|&at| text[at..].starts_with(char::is_alphabetic))
+        .collect();
+    [0].iter()
+        .chain(&starts)
+        .zip(starts.iter().chain([&text.len()]))
+        .map(|(&start, &end)| script.slice(start..end))
+        .collect()
 }
 
 /// A claim as `--claim` takes it: `u(0.2) = 0.96`, or `step 2: k1 = -0.0997`.
@@ -88,12 +135,16 @@ fn actions(line: &Line) -> Result<Vec<Action>> {
         "converge" => Action::Converge(study(parser, &line.block)?),
         "emit" => emit(parser)?,
         "plot" => Action::Plot { picture: picture(parser)?, file: file(parser)? },
-        "claim" | "erratum" => return Ok(claim_block(std::slice::from_ref(line), None)?.into_iter().map(Action::Claim).collect()),
+        "claim" | "erratum" => {
+            return Ok(claim_block(std::slice::from_ref(line), None)?.into_iter().map(Action::Claim).collect());
+        }
         _ => return Err(bad!(keyword.span, "`{word}` does not start a statement").suggest(word, STATEMENTS)),
     };
     parser.finish()?;
     match action {
-        Action::Select { .. } | Action::Solve { .. } | Action::Expand { .. } => following = claim_block(&line.block, None)?,
+        Action::Select { .. } | Action::Solve { .. } | Action::Expand { .. } => {
+            following = claim_block(&line.block, None)?
+        }
         Action::Method(_) | Action::Problem(_) | Action::Integrate(_) | Action::Converge(_) => {}
         _ => no_block(line)?,
     }
@@ -137,7 +188,10 @@ fn claims(parser: &mut Parser, erratum: bool, step: Option<usize>) -> Result<Vec
         }
     }
     let remark = parser.quoted()?;
-    Ok(relations.into_iter().map(|relation| Claim { relation, negated, erratum, verdict, remark: remark.clone(), step }).collect())
+    Ok(relations
+        .into_iter()
+        .map(|relation| Claim { relation, negated, erratum, verdict, remark: remark.clone(), step })
+        .collect())
 }
 
 fn claim_block(lines: &[Line], step: Option<usize>) -> Result<Vec<Claim>> {
@@ -151,7 +205,10 @@ fn claim_block(lines: &[Line], step: Option<usize>) -> Result<Vec<Claim>> {
                 all.extend(claims(parser, word == "erratum", step)?);
                 no_block(line)?;
             }
-            word => return Err(bad!(keyword.span, "expected `claim` or `erratum`, found `{word}`").suggest(word, ["claim", "erratum", "step"])),
+            word => {
+                return Err(bad!(keyword.span, "expected `claim` or `erratum`, found `{word}`")
+                    .suggest(word, ["claim", "erratum", "step"]));
+            }
         }
         parser.finish()?;
     }
@@ -170,7 +227,8 @@ fn block_keyword(parser: &mut Parser, line: &Line, keywords: &[&'static str]) ->
         Some(known) => parser.name().map(|_| Some(*known)),
         None if !line.text.text().contains('=') => {
             let place = parser.name()?.span;
-            Err(bad!(place, "expected an equation or a declaration, found `{word}`").suggest(&word, keywords.iter().chain(&common)))
+            Err(bad!(place, "expected an equation or a declaration, found `{word}`")
+                .suggest(&word, keywords.iter().chain(&common)))
         }
         None => Ok(None),
     }
@@ -200,7 +258,10 @@ fn method(header: &mut Parser, line: &Line) -> Result<MethodText> {
             Some("parameter") => parameters.extend(parser.separated(Parser::name)?),
             Some("stages") => {
                 let stages = parser.count()?;
-                bodies.push(MethodBody::Generic { stages, structure: if parser.is_done() { None } else { Some(parser.label()?) } });
+                bodies.push(MethodBody::Generic {
+                    stages,
+                    structure: if parser.is_done() { None } else { Some(parser.label()?) },
+                });
             }
             Some("tableau") => bodies.push(MethodBody::Tableau(line.raw.clone())),
             Some("let") | None => equations.extend(parser.relation_list()?),
@@ -211,12 +272,18 @@ fn method(header: &mut Parser, line: &Line) -> Result<MethodText> {
             no_block(line)?;
         }
     }
-    if !equations.is_empty() || !unknowns.is_empty() || !parameters.is_empty() && !matches!(bodies[..], [MethodBody::Tableau(_)]) {
+    if !equations.is_empty()
+        || !unknowns.is_empty()
+        || !parameters.is_empty() && !matches!(bodies[..], [MethodBody::Tableau(_)])
+    {
         bodies.push(MethodBody::Equations { unknowns, parameters, equations });
     }
     match (bodies.pop(), bodies.is_empty()) {
         (Some(body), true) => Ok(MethodText { name, about: described, body }),
-        _ => Err(bad!(name, "a method needs exactly one of: indented equations, `stages S KIND`, `tableau:`, or `= METHOD`")),
+        _ => Err(bad!(
+            name,
+            "a method needs exactly one of: indented equations, `stages S KIND`, `tableau:`, or `= METHOD`"
+        )),
     }
 }
 
@@ -280,7 +347,9 @@ fn file(parser: &mut Parser) -> Result<FileName> {
     parser.expect_word("into")?;
     let outside = parser.expected("a plain relative path, which stays under `--out`");
     let name = text(parser)?;
-    let plain = |part: &str| !matches!(part, "" | "." | "..") && !part.contains(|c: char| c == '\\' || c == ':' || c.is_control());
+    let plain = |part: &str| {
+        !matches!(part, "" | "." | "..") && !part.contains(|c: char| c == '\\' || c == ':' || c.is_control())
+    };
     if name.split('/').all(plain) { Ok(FileName(name)) } else { Err(outside) }
 }
 

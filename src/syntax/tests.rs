@@ -46,13 +46,22 @@ fn what_could_be_read_two_ways_is_refused() {
 fn errors_name_their_line_and_column_and_suggest() {
     let error = parse_script(&Span::of("a.rk", "title \"é\"\n\n  \nsolv m order 2")).unwrap_err();
     assert_eq!(error.to_string(), "a.rk:4:1: `solv` does not start a statement (did you mean `solve`?)");
-    assert_eq!(formula("1 + sqr(2)").unwrap().exact().unwrap_err().to_string(), "test:1:5: unknown name `sqr` (did you mean `sqrt`?)");
+    assert_eq!(
+        formula("1 + sqr(2)").unwrap().exact().unwrap_err().to_string(),
+        "test:1:5: unknown name `sqr` (did you mean `sqrt`?)"
+    );
 }
 
 #[test]
 fn huge_values_are_refused_before_they_are_computed() {
-    for text in ["9^9^9^9", "1e999999999", "(10^90000)^90000", "2^(1/9999)", "(x + y + z + w + 1)^900", &"(".repeat(5000)] {
-        assert_eq!(formula(text).and_then(|formula| formula.symbolic()).unwrap_err().kind(), ErrorKind::Unfinished, "{text}");
+    for text in
+        ["9^9^9^9", "1e999999999", "(10^90000)^90000", "2^(1/9999)", "(x + y + z + w + 1)^900", &"(".repeat(5000)]
+    {
+        assert_eq!(
+            formula(text).and_then(|formula| formula.symbolic()).unwrap_err().kind(),
+            ErrorKind::Unfinished,
+            "{text}"
+        );
     }
 }
 
@@ -73,18 +82,34 @@ fn algebraic_numbers_print_in_radicals_where_those_are_short() {
 #[test]
 fn encodings_and_line_ends_change_nothing() {
     let text = "a = −1/2\r\nb = 1\rc\n";
-    let utf16 = |swap: bool| text.encode_utf16().flat_map(|unit| if swap { unit.to_be_bytes() } else { unit.to_le_bytes() }).collect::<Vec<u8>>();
+    let utf16 = |swap: bool| {
+        text.encode_utf16()
+            .flat_map(|unit| if swap { unit.to_be_bytes() } else { unit.to_le_bytes() })
+            .collect::<Vec<u8>>()
+    };
     let marked = |mark: &[u8], bytes: Vec<u8>| [mark.to_vec(), bytes].concat();
-    for bytes in [marked(b"\xef\xbb\xbf", text.into()), marked(b"\xff\xfe", utf16(false)), marked(b"\xfe\xff", utf16(true)), utf16(false), utf16(true)] {
+    for bytes in [
+        marked(b"\xef\xbb\xbf", text.into()),
+        marked(b"\xff\xfe", utf16(false)),
+        marked(b"\xfe\xff", utf16(true)),
+        utf16(false),
+        utf16(true),
+    ] {
         assert_eq!(text::decode("test", &bytes).unwrap().text(), "a = −1/2\nb = 1\nc\n");
     }
     assert_eq!(text::decode("test", b"Kv\xe6rn\xf8").unwrap().text(), "Kværnø");
 }
 
 fn formulas() -> impl Strategy<Value = String> {
-    let leaf = prop_oneof![(1..9u8).prop_map(|n| n.to_string()), Just("x".to_string()), Just("0.25".to_string()), Just("sqrt(2)".to_string())];
+    let leaf = prop_oneof![
+        (1..9u8).prop_map(|n| n.to_string()),
+        Just("x".to_string()),
+        Just("0.25".to_string()),
+        Just("sqrt(2)".to_string())
+    ];
     leaf.prop_recursive(4, 16, 2, |inner| {
-        let binary = (inner.clone(), prop::sample::select(vec!["+", "-", "*", "/"]), inner.clone()).prop_map(|(a, sign, b)| format!("({a}){sign}({b})"));
+        let binary = (inner.clone(), prop::sample::select(vec!["+", "-", "*", "/"]), inner.clone())
+            .prop_map(|(a, sign, b)| format!("({a}){sign}({b})"));
         prop_oneof![binary, inner.clone().prop_map(|a| format!("-({a})")), inner.prop_map(|a| format!("({a})^2"))]
     })
 }
@@ -107,8 +132,11 @@ proptest! {
 fn derivatives_of_the_elementary_functions_match_differences() {
     for (name, _) in crate::algebra::Function::NAMES {
         let function = formula(&format!("{name}(x^x/2)")).unwrap();
-        let at = |formula: &Expr, x: &str| formula.substitute(&|name| (name == "x").then(|| Expr::from_decimal(x))).ball(300).unwrap();
-        let difference = (at(&function, "0.70000000000000000001") - at(&function, "0.69999999999999999999")) / Ball::rational(&crate::algebra::decimal::power_of_ten(-20), 300);
+        let at = |formula: &Expr, x: &str| {
+            formula.substitute(&|name| (name == "x").then(|| Expr::from_decimal(x))).ball(300).unwrap()
+        };
+        let difference = (at(&function, "0.70000000000000000001") - at(&function, "0.69999999999999999999"))
+            / Ball::rational(&crate::algebra::decimal::power_of_ten(-20), 300);
         assert!((difference.to_f64() / 2.0 - at(&function.derivative("x"), "0.7").to_f64()).abs() < 1e-14, "{name}");
     }
 }

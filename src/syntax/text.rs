@@ -42,7 +42,10 @@ pub fn decode(name: &str, bytes: &[u8]) -> Result<Span> {
     let plain = plain.replace(['\u{feff}', '\u{200b}', '\u{200e}', '\u{200f}', '\u{2060}'], "");
     let plain = plain.replace(['\u{a0}', '\u{202f}', '\u{2009}'], " ").replace(['“', '”'], "\"");
     // Text copied from a terminal may bring its colours.
-    let uncoloured = |(i, part): (usize, &str)| match part.trim_start_matches(|c: char| c.is_ascii_digit() || c == ';').strip_prefix('m') {
+    let uncoloured = |(i, part): (usize, &str)| match part
+        .trim_start_matches(|c: char| c.is_ascii_digit() || c == ';')
+        .strip_prefix('m')
+    {
         _ if i == 0 => part.to_string(),
         rest => rest.unwrap_or(part).to_string(),
     };

@@ -52,7 +52,15 @@ pub struct Trees {
 impl Trees {
     /// The trees of order 1, with `Slope` and any further colours.
     pub fn new(colours: &[Colour]) -> Trees {
-        let vertex = |&root: &Colour| Node { trunk: Tree::LEAF, branch: Tree::LEAF, density: 1, symmetry: 1, order: 1, repeats: 0, root };
+        let vertex = |&root: &Colour| Node {
+            trunk: Tree::LEAF,
+            branch: Tree::LEAF,
+            density: 1,
+            symmetry: 1,
+            order: 1,
+            repeats: 0,
+            root,
+        };
         let nodes: Vec<Node> = [Colour::Slope].iter().chain(colours).map(vertex).collect();
         Trees { starts: vec![0, nodes.len()], nodes }
     }
@@ -145,7 +153,9 @@ impl Trees {
 
     /// The subtrees on the root, smallest first.
     pub fn branches(&self, tree: Tree) -> Vec<Tree> {
-        let mut branches: Vec<Tree> = std::iter::successors(self.split(tree), |&(trunk, _)| self.split(trunk)).map(|(_, branch)| branch).collect();
+        let mut branches: Vec<Tree> = std::iter::successors(self.split(tree), |&(trunk, _)| self.split(trunk))
+            .map(|(_, branch)| branch)
+            .collect();
         branches.reverse();
         branches
     }
@@ -153,26 +163,40 @@ impl Trees {
     /// Butcher's bracket notation: `[τ,[τ]]`. The vertex for time is `t`, and one for the linear part `A`.
     pub fn notation(&self, tree: Tree) -> String {
         let mut text = String::new();
-        self.write(tree, &mut text);
+        let parts = self.split(tree).map(|(trunk, branch)| [trunk, branch].map(|part| self.notation(part)));
+        self.write(tree, parts.as_ref().map(|[trunk, branch]| [trunk.as_str(), branch]), &mut text);
         text
     }
 
-    fn write(&self, tree: Tree, text: &mut String) {
-        match (self.split(tree), self.root(tree)) {
-            (None, Colour::Slope) => text.push('τ'),
-            (None, Colour::Time) => text.push('t'),
-            (None, Colour::Linear) => text.push('A'),
-            (Some((trunk, branch)), root) => {
-                if self.order(trunk) > 1 {
-                    self.write(trunk, text);
-                    text.pop();
-                    text.push(',');
-                } else {
-                    text.push_str(if root == Colour::Linear { "A[" } else { "[" });
-                }
-                self.write(branch, text);
-                text.push(']');
+    /// The notation of every tree of an order, each put together from two stored ones.
+    pub fn notations(&self, order: usize, mut visit: impl FnMut(Tree, &str)) {
+        let (mut stored, mut ends, mut text) = (String::new(), vec![0], String::new());
+        for tree in (1..=order).flat_map(|n| self.of_order(n)) {
+            text.clear();
+            self.write(
+                tree,
+                self.split(tree).map(|(trunk, branch)| {
+                    [trunk, branch].map(|part| &stored[ends[part.index()]..ends[part.index() + 1]])
+                }),
+                &mut text,
+            );
+            if self.order(tree) == order {
+                visit(tree, &text);
+            } else {
+                stored += &text;
+                ends.push(stored.len());
             }
+        }
+    }
+
+    /// Appends a tree's notation, given those of its trunk and its last branch.
+    fn write(&self, tree: Tree, parts: Option<[&str; 2]>, text: &mut String) {
+        match (parts, self.root(tree)) {
+            (None, root) => text.push(['τ', 't', 'A'][root as usize]),
+            (Some([trunk, branch]), _) if trunk.ends_with(']') => {
+                text.extend([&trunk[..trunk.len() - 1], ",", branch, "]"])
+            }
+            (Some([_, branch]), root) => text.extend([if root == Colour::Linear { "A[" } else { "[" }, branch, "]"]),
         }
     }
 }
@@ -196,7 +220,10 @@ mod tests {
             let factorial: u64 = (1..=n).product();
             let all = trees.of_order(n as usize);
             assert_eq!(all.iter().map(|&t| factorial / trees.symmetry(t)).sum::<u64>(), n.pow(n as u32 - 1));
-            assert_eq!(all.iter().map(|&t| factorial / trees.symmetry(t) / trees.density(t)).sum::<u64>(), factorial / n);
+            assert_eq!(
+                all.iter().map(|&t| factorial / trees.symmetry(t) / trees.density(t)).sum::<u64>(),
+                factorial / n
+            );
         }
     }
 

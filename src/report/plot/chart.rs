@@ -22,20 +22,42 @@ pub struct Axis {
 impl Axis {
     /// An axis that holds the values, with a margin.
     pub fn around(label: &str, values: impl IntoIterator<Item = f64>, logarithmic: bool) -> Axis {
-        let (low, high) = values.into_iter().filter(|value| value.abs() < 1e300).fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), value| (low.min(value), high.max(value)));
+        let (low, high) = values
+            .into_iter()
+            .filter(|value| value.abs() < 1e300)
+            .fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), value| (low.min(value), high.max(value)));
         let (low, high) = if low > high { (0.0, 1.0) } else { (low, high) };
-        let margin = if high - low > 1e-12 * high.abs().max(low.abs()) { 0.06 * (high - low) } else { 0.5 * high.abs().max(1.0) };
+        let margin = if high - low > 1e-12 * high.abs().max(low.abs()) {
+            0.06 * (high - low)
+        } else {
+            0.5 * high.abs().max(1.0)
+        };
         Axis { label: label.into(), range: (low - margin, high + margin), logarithmic }
     }
 
     fn ticks(&self) -> Vec<(f64, String)> {
         let (low, high) = self.range;
-        let multiples = |step: f64| ((low / step).ceil() as i64..=(high / step).floor() as i64).map(move |k| k as f64 * step);
+        let multiples =
+            |step: f64| ((low / step).ceil() as i64..=(high / step).floor() as i64).map(move |k| k as f64 * step);
         let unit = 10f64.powf(((high - low) / 8.0).log10().floor());
-        let step = [1.0, 2.0, 5.0, 10.0].map(|factor| factor * unit).into_iter().find(|step| (high - low) / step <= 8.0).unwrap_or(10.0 * unit);
-        let plain = |value: f64| crate::algebra::decimal::trim(&crate::algebra::decimal::round_f64(value, if value.abs() < 1e6 { 13 } else { 4 })).replace('-', "−");
+        let step = [1.0, 2.0, 5.0, 10.0]
+            .map(|factor| factor * unit)
+            .into_iter()
+            .find(|step| (high - low) / step <= 8.0)
+            .unwrap_or(10.0 * unit);
+        let plain = |value: f64| {
+            crate::algebra::decimal::trim(&crate::algebra::decimal::round_f64(
+                value,
+                if value.abs() < 1e6 { 13 } else { 4 },
+            ))
+            .replace('-', "−")
+        };
         match self.logarithmic {
-            true if high - low < 2.5 => (low.floor() as i32..=high.ceil() as i32).flat_map(|k| [1.0, 2.0, 5.0].map(|digit| digit * 10f64.powi(k))).map(|value| (value.log10(), plain(value))).filter(|(at, _)| (low..=high).contains(at)).collect(),
+            true if high - low < 2.5 => (low.floor() as i32..=high.ceil() as i32)
+                .flat_map(|k| [1.0, 2.0, 5.0].map(|digit| digit * 10f64.powi(k)))
+                .map(|value| (value.log10(), plain(value)))
+                .filter(|(at, _)| (low..=high).contains(at))
+                .collect(),
             true => multiples(step.max(1.0)).map(|power| (power, format!("1e{power:.0}").replace('-', "−"))).collect(),
             false => multiples(step).map(|value| (value, plain(value))).collect(),
         }
@@ -66,29 +88,46 @@ impl Chart {
 
     /// A line through data points. One that blows up leaves the chart steeply, but within the range of any renderer.
     pub fn line(&mut self, points: &[Point], pen: Pen) {
-        let placed: Vec<Point> = points.iter().map(|&point| self.place(point)).map(|(x, y)| (x.clamp(-9000.0, 9000.0), y.clamp(-9000.0, 9000.0))).collect();
+        let placed: Vec<Point> = points
+            .iter()
+            .map(|&point| self.place(point))
+            .map(|(x, y)| (x.clamp(-9000.0, 9000.0), y.clamp(-9000.0, 9000.0)))
+            .collect();
         let stride = placed.len().div_ceil(4000).max(1);
         for piece in placed.split(|(x, y)| x.is_nan() || y.is_nan()).filter(|piece| piece.len() > 1) {
-            self.shapes.push(Shape::Line(piece.iter().step_by(stride).chain(piece.last().filter(|_| stride > 1)).copied().collect(), pen));
+            self.shapes.push(Shape::Line(
+                piece.iter().step_by(stride).chain(piece.last().filter(|_| stride > 1)).copied().collect(),
+                pen,
+            ));
         }
     }
 
     pub fn dots(&mut self, points: &[Point], radius: f64, colour: u32) {
-        let visible = points.iter().filter(|(x, y)| (self.x.range.0..=self.x.range.1).contains(x) && (self.y.range.0..=self.y.range.1).contains(y));
+        let visible = points.iter().filter(|(x, y)| {
+            (self.x.range.0..=self.x.range.1).contains(x) && (self.y.range.0..=self.y.range.1).contains(y)
+        });
         self.shapes.extend(visible.map(|&point| Shape::Dot(self.place(point), radius, colour)).collect::<Vec<_>>());
     }
 
     pub fn finish(mut self) -> Figure {
         let ((left, top), (right, bottom)) = (CORNER, (CORNER.0 + self.size.0, CORNER.1 + self.size.1));
         let mut shapes = Vec::new();
-        let rule = |value: f64, axis: &Axis| if value == 0.0 && !axis.logarithmic { Pen::solid(0x888888, 1.0) } else { Pen::solid(0xe4e4e4, 1.0) };
+        let rule = |value: f64, axis: &Axis| {
+            if value == 0.0 && !axis.logarithmic { Pen::solid(0x888888, 1.0) } else { Pen::solid(0xe4e4e4, 1.0) }
+        };
         for (value, text) in self.x.ticks() {
             let x = self.place((value, 0.0)).0;
-            shapes.extend([Shape::Line(vec![(x, top), (x, bottom)], rule(value, &self.x)), Shape::Label((x, bottom + 18.0), text, 12.0, Anchor::Middle)]);
+            shapes.extend([
+                Shape::Line(vec![(x, top), (x, bottom)], rule(value, &self.x)),
+                Shape::Label((x, bottom + 18.0), text, 12.0, Anchor::Middle),
+            ]);
         }
         for (value, text) in self.y.ticks() {
             let y = self.place((0.0, value)).1;
-            shapes.extend([Shape::Line(vec![(left, y), (right, y)], rule(value, &self.y)), Shape::Label((left - 7.0, y + 4.0), text, 12.0, Anchor::End)]);
+            shapes.extend([
+                Shape::Line(vec![(left, y), (right, y)], rule(value, &self.y)),
+                Shape::Label((left - 7.0, y + 4.0), text, 12.0, Anchor::End),
+            ]);
         }
         shapes.extend([
             Shape::Clipped(CORNER, (right, bottom), std::mem::take(&mut self.shapes)),
@@ -101,7 +140,11 @@ impl Chart {
         let height = (bottom + 58.0).max(top + 22.0 * self.legend.len() as f64 + 20.0);
         for (i, (text, pen, is_line)) in self.legend.into_iter().enumerate() {
             let y = top + 10.0 + 22.0 * i as f64;
-            shapes.push(if is_line { Shape::Line(vec![(right + 14.0, y), (right + 42.0, y)], pen) } else { Shape::Dot((right + 28.0, y), 3.2, pen.colour) });
+            shapes.push(if is_line {
+                Shape::Line(vec![(right + 14.0, y), (right + 42.0, y)], pen)
+            } else {
+                Shape::Dot((right + 28.0, y), 3.2, pen.colour)
+            });
             shapes.push(Shape::Label((right + 50.0, y + 4.5), text, 13.0, Anchor::Start));
         }
         let width = (right + 62.0 + 7.6 * longest as f64).max(left + 8.6 * self.title.chars().count().min(120) as f64);

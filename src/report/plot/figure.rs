@@ -48,44 +48,97 @@ impl Pen {
 
 impl Shape {
     fn svg(&self) -> String {
-        let path = |points: &[Point]| points.iter().enumerate().map(|(i, (x, y))| format!("{}{x:.1} {y:.1}", if i == 0 { 'M' } else { 'L' })).collect::<String>();
+        let path = |points: &[Point]| {
+            points
+                .iter()
+                .enumerate()
+                .map(|(i, (x, y))| format!("{}{x:.1} {y:.1}", if i == 0 { 'M' } else { 'L' }))
+                .collect::<String>()
+        };
         match self {
             Shape::Line(points, Pen { colour, width, dash }) => {
                 let dash = dash.map_or(String::new(), |(on, off)| format!(" stroke-dasharray=\"{on} {off}\""));
-                format!("<path d=\"{}\" fill=\"none\" stroke=\"#{colour:06x}\" stroke-width=\"{width}\" stroke-linejoin=\"round\"{dash}/>\n", path(points))
+                format!(
+                    "<path d=\"{}\" fill=\"none\" stroke=\"#{colour:06x}\" stroke-width=\"{width}\" stroke-linejoin=\"round\"{dash}/>\n",
+                    path(points)
+                )
             }
             Shape::Area(rings, colour, opacity) => {
-                format!("<path d=\"{}\" fill=\"#{colour:06x}\" fill-opacity=\"{opacity}\" fill-rule=\"evenodd\"/>\n", rings.iter().map(|ring| path(ring) + "Z").collect::<String>())
+                format!(
+                    "<path d=\"{}\" fill=\"#{colour:06x}\" fill-opacity=\"{opacity}\" fill-rule=\"evenodd\"/>\n",
+                    rings.iter().map(|ring| path(ring) + "Z").collect::<String>()
+                )
             }
-            Shape::Dot((x, y), radius, colour) => format!("<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"{radius}\" fill=\"#{colour:06x}\"/>\n"),
+            Shape::Dot((x, y), radius, colour) => {
+                format!("<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"{radius}\" fill=\"#{colour:06x}\"/>\n")
+            }
             Shape::Label((x, y), text, size, anchor) => {
-                let turn = if matches!(anchor, Anchor::Upright) { format!(" transform=\"rotate(-90 {x:.1} {y:.1})\"") } else { String::new() };
-                format!("<text x=\"{x:.1}\" y=\"{y:.1}\" font-size=\"{size}\" text-anchor=\"{}\"{turn}>{}</text>\n", ["start", "middle", "end", "middle"][*anchor as usize], xml_escape(text))
+                let turn = if matches!(anchor, Anchor::Upright) {
+                    format!(" transform=\"rotate(-90 {x:.1} {y:.1})\"")
+                } else {
+                    String::new()
+                };
+                format!(
+                    "<text x=\"{x:.1}\" y=\"{y:.1}\" font-size=\"{size}\" text-anchor=\"{}\"{turn}>{}</text>\n",
+                    ["start", "middle", "end", "middle"][*anchor as usize],
+                    xml_escape(text)
+                )
             }
             // A nested viewport clips without an id, which two pictures in one page would have to share.
             Shape::Clipped((x, y), (right, bottom), shapes) => {
-                let (width, height, inside) = (right - x, bottom - y, shapes.iter().map(Shape::svg).collect::<String>());
-                format!("<svg x=\"{x:.1}\" y=\"{y:.1}\" width=\"{width:.1}\" height=\"{height:.1}\" viewBox=\"{x:.1} {y:.1} {width:.1} {height:.1}\" style=\"height:{height:.1}px\">\n{inside}</svg>\n")
+                let (width, height, inside) =
+                    (right - x, bottom - y, shapes.iter().map(Shape::svg).collect::<String>());
+                format!(
+                    "<svg x=\"{x:.1}\" y=\"{y:.1}\" width=\"{width:.1}\" height=\"{height:.1}\" viewBox=\"{x:.1} {y:.1} {width:.1} {height:.1}\" style=\"height:{height:.1}px\">\n{inside}</svg>\n"
+                )
             }
         }
     }
 
     fn tikz(&self) -> String {
-        let path = |points: &[Point]| points.chunks(8).map(|chunk| chunk.iter().map(|(x, y)| format!("({x:.1},{y:.1})")).collect::<Vec<_>>().join("--")).collect::<Vec<_>>().join("--\n");
-        let colour = |colour: u32| format!("color={{rgb,255:red,{};green,{};blue,{}}}", colour >> 16, colour >> 8 & 255, colour & 255);
+        let path = |points: &[Point]| {
+            points
+                .chunks(8)
+                .map(|chunk| chunk.iter().map(|(x, y)| format!("({x:.1},{y:.1})")).collect::<Vec<_>>().join("--"))
+                .collect::<Vec<_>>()
+                .join("--\n")
+        };
+        let colour = |colour: u32| {
+            format!("color={{rgb,255:red,{};green,{};blue,{}}}", colour >> 16, colour >> 8 & 255, colour & 255)
+        };
         match self {
             Shape::Line(points, pen) => {
-                let dash = pen.dash.map_or(String::new(), |(on, off)| format!(",dash pattern=on {:.1}pt off {:.1}pt", on * 0.6, off * 0.6));
-                format!("\\draw[{},line width={:.2}pt,line join=round{dash}] {};\n", colour(pen.colour), pen.width * 0.6, path(points))
+                let dash = pen.dash.map_or(String::new(), |(on, off)| {
+                    format!(",dash pattern=on {:.1}pt off {:.1}pt", on * 0.6, off * 0.6)
+                });
+                format!(
+                    "\\draw[{},line width={:.2}pt,line join=round{dash}] {};\n",
+                    colour(pen.colour),
+                    pen.width * 0.6,
+                    path(points)
+                )
             }
-            Shape::Area(rings, fill, opacity) => format!("\\fill[{},opacity={opacity},even odd rule] {};\n", colour(*fill), rings.iter().map(|ring| path(ring) + "--cycle").collect::<Vec<_>>().join("\n")),
-            Shape::Dot((x, y), radius, fill) => format!("\\fill[{}] ({x:.1},{y:.1}) circle[radius={:.1}pt];\n", colour(*fill), radius * 0.6),
+            Shape::Area(rings, fill, opacity) => format!(
+                "\\fill[{},opacity={opacity},even odd rule] {};\n",
+                colour(*fill),
+                rings.iter().map(|ring| path(ring) + "--cycle").collect::<Vec<_>>().join("\n")
+            ),
+            Shape::Dot((x, y), radius, fill) => {
+                format!("\\fill[{}] ({x:.1},{y:.1}) circle[radius={:.1}pt];\n", colour(*fill), radius * 0.6)
+            }
             Shape::Label((x, y), text, size, anchor) => {
                 let anchor = ["base west", "base", "base east", "base,rotate=90"][*anchor as usize];
-                format!("\\node[inner sep=0,anchor={anchor},scale={:.2}] at ({x:.1},{y:.1}) {{\\sffamily {}}};\n", size * 0.064, latex_escape(text))
+                format!(
+                    "\\node[inner sep=0,anchor={anchor},scale={:.2}] at ({x:.1},{y:.1}) {{\\sffamily {}}};\n",
+                    size * 0.064,
+                    latex_escape(text)
+                )
             }
             Shape::Clipped((x, y), (right, bottom), shapes) => {
-                format!("\\begin{{scope}}\\clip ({x:.1},{y:.1}) rectangle ({right:.1},{bottom:.1});\n{}\\end{{scope}}\n", shapes.iter().map(Shape::tikz).collect::<String>())
+                format!(
+                    "\\begin{{scope}}\\clip ({x:.1},{y:.1}) rectangle ({right:.1},{bottom:.1});\n{}\\end{{scope}}\n",
+                    shapes.iter().map(Shape::tikz).collect::<String>()
+                )
             }
         }
     }
@@ -94,12 +147,20 @@ impl Shape {
 impl Figure {
     pub fn svg(&self) -> String {
         let ((width, height), shapes) = (self.size, self.shapes.iter().map(Shape::svg).collect::<String>());
-        let opening = format!("<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width:.0}\" height=\"{height:.0}\" viewBox=\"0 0 {width:.0} {height:.0}\" font-family=\"DejaVu Sans, Verdana, sans-serif\" role=\"img\">");
-        format!("{opening}\n<title>{}</title>\n<rect width=\"100%\" height=\"100%\" fill=\"#ffffff\"/>\n{shapes}</svg>\n", xml_escape(&self.title))
+        let opening = format!(
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width:.0}\" height=\"{height:.0}\" viewBox=\"0 0 {width:.0} {height:.0}\" font-family=\"DejaVu Sans, Verdana, sans-serif\" role=\"img\">"
+        );
+        format!(
+            "{opening}\n<title>{}</title>\n<rect width=\"100%\" height=\"100%\" fill=\"#ffffff\"/>\n{shapes}</svg>\n",
+            xml_escape(&self.title)
+        )
     }
 
     pub fn tikz(&self) -> String {
-        format!("\\begin{{tikzpicture}}[x=0.6pt,y=-0.6pt]\n{}\\end{{tikzpicture}}", self.shapes.iter().map(Shape::tikz).collect::<String>())
+        format!(
+            "\\begin{{tikzpicture}}[x=0.6pt,y=-0.6pt]\n{}\\end{{tikzpicture}}",
+            self.shapes.iter().map(Shape::tikz).collect::<String>()
+        )
     }
 
     /// At twice the size, in a font that is built in, so that it is the same on every machine.

@@ -14,21 +14,36 @@ fn plane(title: String, points: &[Point]) -> Chart {
     let x = Axis::around("Re z", points.iter().map(|point| point.0), false);
     let reach = points.iter().map(|point| point.1.abs()).fold((x.range.1 - x.range.0) / 2.0, f64::max) * 1.1;
     let middle = (x.range.0 + x.range.1) / 2.0;
-    Chart::new(title, Axis { range: (middle - reach, middle + reach), ..x }, Axis { label: "Im z".into(), range: (-reach, reach), logarithmic: false }, (SIDE, SIDE))
+    Chart::new(
+        title,
+        Axis { range: (middle - reach, middle + reach), ..x },
+        Axis { label: "Im z".into(), range: (-reach, reach), logarithmic: false },
+        (SIDE, SIDE),
+    )
 }
 
 /// The boundary of the set where `height` is positive, on a square with a corner and a side.
 fn boundary(height: impl Fn(f64, f64) -> f64, (left, bottom): Point, side: f64) -> Vec<Vec<Point>> {
     let step = side / (SAMPLES - 6) as f64;
     let at = |origin: f64, k: f64| origin + (k - 3.0) * step;
-    let samples: Vec<f64> = (0..SAMPLES * SAMPLES).map(|k| height(at(left, (k % SAMPLES) as f64 + 0.5), at(bottom, (k / SAMPLES) as f64 + 0.5)).clamp(-1e3, 1e3)).collect();
+    let samples: Vec<f64> = (0..SAMPLES * SAMPLES)
+        .map(|k| height(at(left, (k % SAMPLES) as f64 + 0.5), at(bottom, (k / SAMPLES) as f64 + 0.5)).clamp(-1e3, 1e3))
+        .collect();
     let lines = ContourBuilder::new(SAMPLES, SAMPLES, true).lines(&samples, &[0.0]).unwrap_or_default();
-    lines.iter().flat_map(|line| line.geometry()).map(|ring| ring.coords().map(|point| (at(left, point.x), at(bottom, point.y))).collect()).collect()
+    lines
+        .iter()
+        .flat_map(|line| line.geometry())
+        .map(|ring| ring.coords().map(|point| (at(left, point.x), at(bottom, point.y))).collect())
+        .collect()
 }
 
 fn shade(chart: &mut Chart, height: impl Fn(f64, f64) -> f64, series: usize, opacity: f64) {
     let rings = boundary(height, (chart.x.range.0, chart.y.range.0), chart.y.range.1 - chart.y.range.0);
-    chart.shapes.push(Shape::Area(rings.iter().map(|ring| ring.iter().map(|&point| chart.place(point)).collect()).collect(), pen(series).colour, opacity));
+    chart.shapes.push(Shape::Area(
+        rings.iter().map(|ring| ring.iter().map(|&point| chart.place(point)).collect()).collect(),
+        pen(series).colour,
+        opacity,
+    ));
     rings.iter().for_each(|ring| chart.line(ring, pen(series)));
 }
 
@@ -42,12 +57,21 @@ fn extent(method: &Zeros) -> Vec<Point> {
     let size = |ring: &Vec<Point>| ring.iter().map(|(x, y)| x.abs().max(y.abs())).fold(0.0, f64::max);
     let closed_within = |reach: f64| {
         let rings = boundary(|x, y| -method.log_modulus(x, y), (-reach, -reach), 2.0 * reach);
-        let own = rings.iter().filter(|ring| ring.iter().any(|(x, y)| x.hypot(*y) < reach / 50.0)).map(size).reduce(f64::max).filter(|&own| own < reach)?;
+        let own = rings
+            .iter()
+            .filter(|ring| ring.iter().any(|(x, y)| x.hypot(*y) < reach / 50.0))
+            .map(size)
+            .reduce(f64::max)
+            .filter(|&own| own < reach)?;
         Some(rings.into_iter().filter(|ring| size(ring) < reach.min(1.4 * own)).flatten().collect())
     };
     let near = (1.3 * radius(method)).min(30.0);
-    let is_half_plane = method.is_exponential || method.zeros.len() == method.poles.len() && method.log_modulus(1e9, 0.0).abs() < 1e-6;
-    (0..6).filter(|_| !is_half_plane).find_map(|k| closed_within(6.0 * 3f64.powi(k))).unwrap_or_else(|| vec![(-near, near), (near / 2.0, near)])
+    let is_half_plane =
+        method.is_exponential || method.zeros.len() == method.poles.len() && method.log_modulus(1e9, 0.0).abs() < 1e-6;
+    (0..6)
+        .filter(|_| !is_half_plane)
+        .find_map(|k| closed_within(6.0 * 3f64.powi(k)))
+        .unwrap_or_else(|| vec![(-near, near), (near / 2.0, near)])
 }
 
 pub fn stability(methods: &[Zeros]) -> Figure {
@@ -62,9 +86,15 @@ pub fn stability(methods: &[Zeros]) -> Figure {
 
 pub fn order_star(method: &Zeros) -> Figure {
     let reach = 1.25 * radius(method).min(10.0 + 3.0 * method.zeros.len() as f64);
-    let mut chart = plane(format!("Order star of {}, shaded where |R(z)| > |exp(z)|", method.name), &[(-reach, reach), (reach, reach)]);
+    let mut chart = plane(
+        format!("Order star of {}, shaded where |R(z)| > |exp(z)|", method.name),
+        &[(-reach, reach), (reach, reach)],
+    );
     shade(&mut chart, |x, y| method.log_modulus(x, y) - x, 0, 0.3);
-    for (name, points, series) in [("zeros of R", &method.zeros, 6), ("poles of R", &method.poles, 1)].into_iter().filter(|(_, points, _)| !points.is_empty()) {
+    for (name, points, series) in [("zeros of R", &method.zeros, 6), ("poles of R", &method.poles, 1)]
+        .into_iter()
+        .filter(|(_, points, _)| !points.is_empty())
+    {
         chart.dots(points, 3.2, pen(series).colour);
         chart.legend.push((name.into(), pen(series), false));
     }

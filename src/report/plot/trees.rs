@@ -26,7 +26,8 @@ fn draw(trees: &Trees, tree: Tree, root: Point, shapes: &mut Vec<Shape>) {
 
 pub fn trees(trees: &Trees, order: usize) -> Figure {
     let title = format!("Rooted trees through order {order}, with density γ and symmetry σ");
-    let (cell, mut shapes, mut y) = ((order as f64 * GAP).max(92.0), vec![Shape::Label((16.0, 28.0), title.clone(), 15.0, Anchor::Start)], 44.0);
+    let (cell, mut shapes, mut y) =
+        ((order as f64 * GAP).max(92.0), vec![Shape::Label((16.0, 28.0), title.clone(), 15.0, Anchor::Start)], 44.0);
     for n in 1..=order {
         for (row, chunk) in trees.of_order(n).chunks(PER_ROW).enumerate() {
             y += GAP * chunk.iter().map(|&tree| extent(trees, tree).1).fold(0.0, f64::max) + 20.0;
@@ -34,10 +35,19 @@ pub fn trees(trees: &Trees, order: usize) -> Figure {
             for (column, &tree) in chunk.iter().enumerate() {
                 let x = 80.0 + (column as f64 + 0.5) * cell;
                 draw(trees, tree, (x, y), &mut shapes);
-                shapes.push(Shape::Label((x, y + 20.0), format!("γ {}, σ {}", trees.density(tree), trees.symmetry(tree)), 11.0, Anchor::Middle));
+                shapes.push(Shape::Label(
+                    (x, y + 20.0),
+                    format!("γ {}, σ {}", trees.density(tree), trees.symmetry(tree)),
+                    11.0,
+                    Anchor::Middle,
+                ));
             }
             y += 28.0;
         }
     }
-    Figure { title, size: ((96.0 + cell * trees.of_order(order).len().min(PER_ROW) as f64).max(520.0), y + 10.0), shapes }
+    Figure {
+        title,
+        size: ((96.0 + cell * trees.of_order(order).len().min(PER_ROW) as f64).max(520.0), y + 10.0),
+        shapes,
+    }
 }

@@ -26,8 +26,20 @@ fn line(line: &Line) -> String {
         Inline::Code(text) => format!("<code>{}</code>", escape(text)),
         Inline::Math(formula) => math(Notation::MathMl.formula(formula), false),
         Inline::Relation(left, sign, right) => math(Notation::MathMl.relation(left, sign, right), false),
-        Inline::Status(tone, text) => format!("<span class=\"{}\">{}</span>", if *tone == Tone::Good { "good" } else if *tone == Tone::Caution { "caution" } else { "bad" }, escape(text)),
-        Inline::Marked(text, at) => format!("<code>{}<mark>{}</mark>{}</code>", &text[..*at], &text[*at..=*at], &text[at + 1..]),
+        Inline::Status(tone, text) => format!(
+            "<span class=\"{}\">{}</span>",
+            if *tone == Tone::Good {
+                "good"
+            } else if *tone == Tone::Caution {
+                "caution"
+            } else {
+                "bad"
+            },
+            escape(text)
+        ),
+        Inline::Marked(text, at) => {
+            format!("<code>{}<mark>{}</mark>{}</code>", &text[..*at], &text[*at..=*at], &text[at + 1..])
+        }
     };
     line.iter().map(inline).collect()
 }
@@ -41,9 +53,14 @@ fn table(class: &str, rows: impl IntoIterator<Item = String>) -> String {
 }
 
 fn aligned(equation: &Equation) -> String {
-    let head = [Notation::MathMl.formula(&equation.left), Notation::MathMl.operator(equation.sign)].map(|part| math(part, true));
+    let head = [Notation::MathMl.formula(&equation.left), Notation::MathMl.operator(equation.sign)]
+        .map(|part| math(part, true));
     let lines = Notation::MathMl.lines(&equation.right, 90).into_iter().enumerate();
-    lines.map(|(i, line)| row("td", "", if i == 0 { head.clone() } else { Default::default() }.into_iter().chain([math(line, true)]))).collect()
+    lines
+        .map(|(i, line)| {
+            row("td", "", if i == 0 { head.clone() } else { Default::default() }.into_iter().chain([math(line, true)]))
+        })
+        .collect()
 }
 
 pub fn render(document: &Document) -> String {
@@ -56,13 +73,22 @@ pub fn render(document: &Document) -> String {
             table("data", header.into_iter().chain(rows.iter().map(|cells| row("td", "", cells.iter().map(line)))))
         }
         Block::Tableau(tableau) => {
-            let cell = |entry: &Option<&crate::syntax::Expr>| entry.map_or(String::new(), |entry| math(Notation::MathMl.formula(entry), true));
-            table("butcher", super::grid(tableau).iter().enumerate().map(|(i, cells)| row("td", if i == tableau.stages() { " class=\"weights\"" } else { "" }, cells.iter().map(cell))))
+            let cell = |entry: &Option<&crate::syntax::Expr>| {
+                entry.map_or(String::new(), |entry| math(Notation::MathMl.formula(entry), true))
+            };
+            table(
+                "butcher",
+                super::grid(tableau).iter().enumerate().map(|(i, cells)| {
+                    row("td", if i == tableau.stages() { " class=\"weights\"" } else { "" }, cells.iter().map(cell))
+                }),
+            )
         }
         Block::Code(code) => format!("<pre>{}</pre>", escape(code)),
         Block::Figure(figure, _) => format!("<figure>{}</figure>", figure.svg()),
     };
     let (title, body) = (escape(document.title()), document.blocks.iter().map(block).collect::<Vec<_>>().join("\n"));
-    let head = format!("<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n<title>{title}</title>\n<style>\n{STYLE}\n</style>");
+    let head = format!(
+        "<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n<title>{title}</title>\n<style>\n{STYLE}\n</style>"
+    );
     format!("<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n{head}\n</head>\n<body>\n{body}\n</body>\n</html>\n")
 }

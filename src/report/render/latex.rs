@@ -23,9 +23,33 @@ const COLUMNS: usize = 92;
 
 pub fn escape(text: &str) -> String {
     const SIGNS: [(char, &str); 27] = [
-        ('\\', r"\textbackslash{}"), ('^', r"\^{}"), ('~', r"\~{}"), ('<', "$<$"), ('>', "$>$"), ('|', "$|$"), ('"', "''"), ('[', "{[}"), (']', "{]}"), ('`', "{`}"), ('–', "--"), ('—', "---"),
-        ('−', "$-$"), ('≈', r"$\approx$"), ('≠', r"$\ne$"), ('≤', r"$\le$"), ('≥', r"$\ge$"), ('∞', r"$\infty$"), ('…', r"\dots{}"), ('′', "$'$"), ('’', "'"), ('°', r"$^\circ$"),
-        ('∂', r"$\partial$"), ('√', r"$\surd$"), ('±', r"$\pm$"), ('²', "$^2$"), ('→', r"$\to$"),
+        ('\\', r"\textbackslash{}"),
+        ('^', r"\^{}"),
+        ('~', r"\~{}"),
+        ('<', "$<$"),
+        ('>', "$>$"),
+        ('|', "$|$"),
+        ('"', "''"),
+        ('[', "{[}"),
+        (']', "{]}"),
+        ('`', "{`}"),
+        ('–', "--"),
+        ('—', "---"),
+        ('−', "$-$"),
+        ('≈', r"$\approx$"),
+        ('≠', r"$\ne$"),
+        ('≤', r"$\le$"),
+        ('≥', r"$\ge$"),
+        ('∞', r"$\infty$"),
+        ('…', r"\dots{}"),
+        ('′', "$'$"),
+        ('’', "'"),
+        ('°', r"$^\circ$"),
+        ('∂', r"$\partial$"),
+        ('√', r"$\surd$"),
+        ('±', r"$\pm$"),
+        ('²', "$^2$"),
+        ('→', r"$\to$"),
     ];
     let character = |c: char| match c {
         '#' | '$' | '%' | '&' | '_' | '{' | '}' => format!("\\{c}"),
@@ -33,7 +57,9 @@ pub fn escape(text: &str) -> String {
         _ if let Some(command) = greek(c) => format!("${command}$"),
         _ if c.is_control() => " ".into(),
         // pdflatex can set these accented letters without further fonts.
-        _ if c.is_ascii() || ('À'..='ÿ').contains(&c) && !"ÐðÞþ×÷".contains(c) || "ČčŁłŐőŘřŠšŽž".contains(c) => c.into(),
+        _ if c.is_ascii() || ('À'..='ÿ').contains(&c) && !"ÐðÞþ×÷".contains(c) || "ČčŁłŐőŘřŠšŽž".contains(c) => {
+            c.into()
+        }
         _ => format!("{{[}}U+{:04X}{{]}}", u32::from(c)),
     };
     text.chars().map(character).collect()
@@ -42,7 +68,8 @@ pub fn escape(text: &str) -> String {
 /// Typewriter text that may break, after an operator or within a long run of digits.
 fn typewriter(text: &str) -> String {
     let character = |(i, c): (usize, char)| {
-        let written = if "\\^~<>|\"_{}".contains(c) { format!("\\symbol{{{}}}", u32::from(c)) } else { escape(&c.to_string()) };
+        let written =
+            if "\\^~<>|\"_{}".contains(c) { format!("\\symbol{{{}}}", u32::from(c)) } else { escape(&c.to_string()) };
         if "*/,".contains(c) || i % 30 == 29 { written + "\\allowbreak{}" } else { written }
     };
     format!("\\texttt{{{}}}", text.chars().enumerate().map(character).collect::<String>())
@@ -54,8 +81,23 @@ fn line(line: &Line) -> String {
         Inline::Code(text) => typewriter(text),
         Inline::Math(formula) => format!("${}$", Notation::Latex.formula(formula)),
         Inline::Relation(left, sign, right) => format!("${}$", Notation::Latex.relation(left, sign, right)),
-        Inline::Status(tone, text) => format!("\\textcolor{{{}}}{{{}}}", if *tone == Tone::Good { "green!45!black" } else if *tone == Tone::Caution { "orange!75!black" } else { "red!75!black" }, escape(text)),
-        Inline::Marked(text, at) => format!("{}\\underline{{{}}}{}", typewriter(&text[..*at]), typewriter(&text[*at..=*at]), typewriter(&text[at + 1..])),
+        Inline::Status(tone, text) => format!(
+            "\\textcolor{{{}}}{{{}}}",
+            if *tone == Tone::Good {
+                "green!45!black"
+            } else if *tone == Tone::Caution {
+                "orange!75!black"
+            } else {
+                "red!75!black"
+            },
+            escape(text)
+        ),
+        Inline::Marked(text, at) => format!(
+            "{}\\underline{{{}}}{}",
+            typewriter(&text[..*at]),
+            typewriter(&text[*at..=*at]),
+            typewriter(&text[at + 1..])
+        ),
     };
     line.iter().map(inline).collect()
 }
@@ -63,16 +105,33 @@ fn line(line: &Line) -> String {
 /// The rows of an `align`. With `fit`, a line that cannot be broken is shrunk instead.
 pub fn aligned(equations: &[Equation], fit: bool) -> String {
     let margin = equations.iter().map(|equation| equation.left.to_string().len()).max().unwrap_or(0).min(COLUMNS / 2);
-    let shrunk = |line: String| if fit && line.len() > 2 * COLUMNS { format!("\\fit[{:.2}\\linewidth]{{$\\displaystyle {{}}{line}$}}", 0.92 - margin as f64 / COLUMNS as f64) } else { line };
+    let shrunk = |line: String| {
+        if fit && line.len() > 2 * COLUMNS {
+            format!("\\fit[{:.2}\\linewidth]{{$\\displaystyle {{}}{line}$}}", 0.92 - margin as f64 / COLUMNS as f64)
+        } else {
+            line
+        }
+    };
     let row = |equation: &Equation| {
-        let lines: Vec<String> = Notation::Latex.lines(&equation.right, COLUMNS - margin).into_iter().map(shrunk).collect();
-        format!("{} &{} {}", Notation::Latex.formula(&equation.left), Notation::Latex.operator(equation.sign), lines.join(" \\\\\n  &\\quad {}"))
+        let lines: Vec<String> =
+            Notation::Latex.lines(&equation.right, COLUMNS - margin).into_iter().map(shrunk).collect();
+        format!(
+            "{} &{} {}",
+            Notation::Latex.formula(&equation.left),
+            Notation::Latex.operator(equation.sign),
+            lines.join(" \\\\\n  &\\quad {}")
+        )
     };
     equations.iter().map(row).collect::<Vec<_>>().join(" \\\\\n")
 }
 
 pub fn array(tableau: &Butcher<Expr>) -> String {
-    let row = |row: &Vec<Option<&Expr>>| row.iter().map(|entry| entry.map_or(String::new(), |entry| Notation::Latex.formula(entry))).collect::<Vec<_>>().join(" & ");
+    let row = |row: &Vec<Option<&Expr>>| {
+        row.iter()
+            .map(|entry| entry.map_or(String::new(), |entry| Notation::Latex.formula(entry)))
+            .collect::<Vec<_>>()
+            .join(" & ")
+    };
     let mut rows: Vec<String> = super::grid(tableau).iter().map(row).collect();
     rows[tableau.stages()].insert_str(0, "\\hline\n");
     format!("\\begin{{array}}{{c|{}}}\n{}\n\\end{{array}}", "c".repeat(tableau.stages()), rows.join(" \\\\\n"))
@@ -86,27 +145,69 @@ fn table(headings: &[String], rows: &[Vec<Line>]) -> String {
         Inline::Relation(left, _, right) => left.to_string().len() + right.to_string().len(),
     };
     let count = rows.iter().map(Vec::len).max().unwrap_or(0).max(headings.len());
-    let widest = |j: usize| rows.iter().filter_map(|row| row.get(j)).map(|cell| cell.iter().map(length).sum()).chain(headings.get(j).map(String::len)).max().unwrap_or(0);
+    let widest = |j: usize| {
+        rows.iter()
+            .filter_map(|row| row.get(j))
+            .map(|cell| cell.iter().map(length).sum())
+            .chain(headings.get(j).map(String::len))
+            .max()
+            .unwrap_or(0)
+    };
     let widths: Vec<usize> = (0..count).map(widest).collect();
     let room = (COLUMNS + 12).saturating_sub(3 * count);
-    let cap = (4..=room).rev().find(|&cap| widths.iter().map(|&width| width.min(cap)).sum::<usize>() <= room).unwrap_or(4);
-    let column = |&width: &usize| if width <= cap { "l".into() } else { format!(">{{\\raggedright\\arraybackslash}}p{{{:.3}\\linewidth}}", cap as f64 / (COLUMNS + 12) as f64) };
-    let header = if headings.is_empty() { String::new() } else { format!("\\toprule\n{} \\\\\n\\midrule\n", headings.iter().map(|heading| escape(heading)).collect::<Vec<_>>().join(" & ")) };
-    let body: String = rows.iter().map(|row| format!("{{}}{} \\\\\n", row.iter().map(line).collect::<Vec<_>>().join(" & "))).collect();
+    let cap =
+        (4..=room).rev().find(|&cap| widths.iter().map(|&width| width.min(cap)).sum::<usize>() <= room).unwrap_or(4);
+    let column = |&width: &usize| {
+        if width <= cap {
+            "l".into()
+        } else {
+            format!(">{{\\raggedright\\arraybackslash}}p{{{:.3}\\linewidth}}", cap as f64 / (COLUMNS + 12) as f64)
+        }
+    };
+    let header = if headings.is_empty() {
+        String::new()
+    } else {
+        format!(
+            "\\toprule\n{} \\\\\n\\midrule\n",
+            headings.iter().map(|heading| escape(heading)).collect::<Vec<_>>().join(" & ")
+        )
+    };
+    let body: String =
+        rows.iter().map(|row| format!("{{}}{} \\\\\n", row.iter().map(line).collect::<Vec<_>>().join(" & "))).collect();
     let footer = if headings.is_empty() { "" } else { "\\bottomrule\n" };
-    format!("{{\\small\\renewcommand{{\\arraystretch}}{{1.25}}\n\\begin{{longtable}}{{{}}}\n{header}{body}{footer}\\end{{longtable}}}}", widths.iter().map(column).collect::<String>())
+    format!(
+        "{{\\small\\renewcommand{{\\arraystretch}}{{1.25}}\n\\begin{{longtable}}{{{}}}\n{header}{body}{footer}\\end{{longtable}}}}",
+        widths.iter().map(column).collect::<String>()
+    )
 }
 
 pub fn render(document: &Document) -> String {
-    let equations = |equations: &[Equation]| equations.chunks(200).map(|chunk| format!("\\begin{{align*}}\n{}\n\\end{{align*}}", aligned(chunk, true))).collect::<Vec<_>>().join("\n");
+    let equations = |equations: &[Equation]| {
+        equations
+            .chunks(200)
+            .map(|chunk| format!("\\begin{{align*}}\n{}\n\\end{{align*}}", aligned(chunk, true)))
+            .collect::<Vec<_>>()
+            .join("\n")
+    };
     let block = |block: &Block| match block {
         Block::Heading(level, text) => format!("\\{}section*{{{}}}", "sub".repeat(level - 1), escape(text)),
         Block::Paragraph(text) => line(text),
         Block::Equations(list) => equations(list),
         Block::Table(headings, rows) => table(headings, rows),
-        Block::Tableau(tableau) if tableau.b.iter().chain(&tableau.c[..1]).map(|entry| entry.to_string().len() + 2).sum::<usize>() > 2 * COLUMNS => equations(&super::entries(tableau)),
-        Block::Tableau(tableau) => format!("\\begin{{center}}\\renewcommand{{\\arraystretch}}{{1.5}}\\fit{{$\n{}\n$}}\\end{{center}}", array(tableau)),
-        Block::Code(code) => format!("{{\\small\\begin{{verbatim}}\n{}\n\\end{{verbatim}}}}", code.trim_end().replace(|c: char| !c.is_ascii() || c == '\\', "?")),
+        Block::Tableau(tableau)
+            if tableau.b.iter().chain(&tableau.c[..1]).map(|entry| entry.to_string().len() + 2).sum::<usize>()
+                > 2 * COLUMNS =>
+        {
+            equations(&super::entries(tableau))
+        }
+        Block::Tableau(tableau) => format!(
+            "\\begin{{center}}\\renewcommand{{\\arraystretch}}{{1.5}}\\fit{{$\n{}\n$}}\\end{{center}}",
+            array(tableau)
+        ),
+        Block::Code(code) => format!(
+            "{{\\small\\begin{{verbatim}}\n{}\n\\end{{verbatim}}}}",
+            code.trim_end().replace('τ', "o").replace(|c: char| !c.is_ascii() || c == '\\', "?")
+        ),
         Block::Figure(figure, _) => format!("\\begin{{center}}\\fit{{%\n{}}}\\end{{center}}", figure.tikz()),
     };
     format!("{PREAMBLE}\n{}\n\n\\end{{document}}\n", document.blocks.iter().map(block).collect::<Vec<_>>().join("\n\n"))

@@ -4,13 +4,42 @@ use super::{latex_escape, xml_escape};
 use crate::syntax::{Expr, Kind, Precedence};
 
 const GREEK: [(&str, char); 28] = [
-    ("alpha", 'α'), ("beta", 'β'), ("gamma", 'γ'), ("delta", 'δ'), ("epsilon", 'ε'), ("zeta", 'ζ'), ("eta", 'η'), ("theta", 'θ'), ("kappa", 'κ'), ("lambda", 'λ'), ("mu", 'μ'),
-    ("nu", 'ν'), ("xi", 'ξ'), ("pi", 'π'), ("rho", 'ρ'), ("sigma", 'σ'), ("tau", 'τ'), ("phi", 'φ'), ("chi", 'χ'), ("psi", 'ψ'), ("omega", 'ω'), ("Phi", 'Φ'), ("Gamma", 'Γ'), ("Delta", 'Δ'), ("Lambda", 'Λ'), ("Sigma", 'Σ'), ("Psi", 'Ψ'), ("Omega", 'Ω'),
+    ("alpha", 'α'),
+    ("beta", 'β'),
+    ("gamma", 'γ'),
+    ("delta", 'δ'),
+    ("epsilon", 'ε'),
+    ("zeta", 'ζ'),
+    ("eta", 'η'),
+    ("theta", 'θ'),
+    ("kappa", 'κ'),
+    ("lambda", 'λ'),
+    ("mu", 'μ'),
+    ("nu", 'ν'),
+    ("xi", 'ξ'),
+    ("pi", 'π'),
+    ("rho", 'ρ'),
+    ("sigma", 'σ'),
+    ("tau", 'τ'),
+    ("phi", 'φ'),
+    ("chi", 'χ'),
+    ("psi", 'ψ'),
+    ("omega", 'ω'),
+    ("Phi", 'Φ'),
+    ("Gamma", 'Γ'),
+    ("Delta", 'Δ'),
+    ("Lambda", 'Λ'),
+    ("Sigma", 'Σ'),
+    ("Psi", 'Ψ'),
+    ("Omega", 'Ω'),
 ];
 
 /// The LaTeX command for a Greek letter.
 pub fn greek(letter: char) -> Option<String> {
-    GREEK.iter().find(|(_, known)| *known == letter).map(|(name, _)| if *name == "phi" { "\\varphi".into() } else { format!("\\{name}") })
+    GREEK
+        .iter()
+        .find(|(_, known)| *known == letter)
+        .map(|(name, _)| if *name == "phi" { "\\varphi".into() } else { format!("\\{name}") })
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -30,7 +59,15 @@ impl Notation {
     }
 
     pub fn operator(self, sign: &str) -> String {
-        let table = [("-", "-", "−"), ("*", "\\cdot", "⋅"), ("!=", "\\ne", "≠"), ("<=", "\\le", "≤"), (">=", "\\ge", "≥"), ("≈", "\\approx", "≈"), ("sum", "\\sum", "∑")];
+        let table = [
+            ("-", "-", "−"),
+            ("*", "\\cdot", "⋅"),
+            ("!=", "\\ne", "≠"),
+            ("<=", "\\le", "≤"),
+            (">=", "\\ge", "≥"),
+            ("≈", "\\approx", "≈"),
+            ("sum", "\\sum", "∑"),
+        ];
         let (_, latex, mathml) = table.into_iter().find(|(plain, ..)| *plain == sign).unwrap_or((sign, sign, sign));
         self.pick(latex.into(), format!("<mo>{}</mo>", xml_escape(mathml)))
     }
@@ -40,38 +77,51 @@ impl Notation {
     }
 
     fn word(self, word: &str) -> String {
-        let letter = GREEK.iter().find(|(name, _)| *name == word).map(|&(_, letter)| letter).or(word.parse::<char>().ok());
+        let letter =
+            GREEK.iter().find(|(name, _)| *name == word).map(|&(_, letter)| letter).or(word.parse::<char>().ok());
         match (self, letter) {
             (Notation::Latex, Some(letter)) if let Some(command) = greek(letter) => command,
             (Notation::Latex, Some(letter)) if letter.is_ascii_alphabetic() => word.into(),
             (Notation::Latex, _) if word == "inf" => "\\infty".into(),
             (Notation::Latex, _) if word.chars().all(|c| c.is_ascii_alphanumeric()) => format!("\\mathrm{{{word}}}"),
             (Notation::Latex, _) => format!("\\text{{{}}}", latex_escape(word)),
-            (Notation::MathMl, _) => format!("<mi>{}</mi>", xml_escape(&letter.map_or(if word == "inf" { "∞" } else { word }.into(), String::from))),
+            (Notation::MathMl, _) => format!(
+                "<mi>{}</mi>",
+                xml_escape(&letter.map_or(if word == "inf" { "∞" } else { word }.into(), String::from))
+            ),
         }
     }
 
     fn script(self, base: String, script: String, raised: bool) -> String {
         // MathML stacks a power over a subscript only in one element.
-        if let Some(subscripted) = base.strip_prefix("<msub>").and_then(|rest| rest.strip_suffix("</msub>")).filter(|_| raised) {
+        if let Some(subscripted) =
+            base.strip_prefix("<msub>").and_then(|rest| rest.strip_suffix("</msub>")).filter(|_| raised)
+        {
             return format!("<msubsup>{subscripted}{script}</msubsup>");
         }
         let tag = if raised { "msup" } else { "msub" };
-        self.pick(format!("{base}{}{{{script}}}", if raised { '^' } else { '_' }), format!("<{tag}>{base}{script}</{tag}>"))
+        self.pick(
+            format!("{base}{}{{{script}}}", if raised { '^' } else { '_' }),
+            format!("<{tag}>{base}{script}</{tag}>"),
+        )
     }
 
     /// `a21`, `f_ty`, `y_next`, `b_hat3` and `G'` with their subscripts, hats and primes.
     fn name(self, name: &str, indices: Option<String>) -> String {
         let plain = name.trim_end_matches('\'');
-        let (stem, rest) = plain.split_at(plain.find(|c: char| c == '_' || c.is_ascii_digit()).filter(|&at| at > 0).unwrap_or(plain.len()));
+        let (stem, rest) = plain
+            .split_at(plain.find(|c: char| c == '_' || c.is_ascii_digit()).filter(|&at| at > 0).unwrap_or(plain.len()));
         let (hat, rest) = rest.strip_prefix("_hat").map_or((false, rest), |rest| (true, rest));
         let mut symbol = self.word(stem);
         if hat {
-            symbol = self.pick(format!("\\hat{{{symbol}}}"), format!("<mover accent=\"true\">{symbol}<mo>^</mo></mover>"));
+            symbol =
+                self.pick(format!("\\hat{{{symbol}}}"), format!("<mover accent=\"true\">{symbol}<mo>^</mo></mover>"));
         }
         let part = |part: &str| match part {
             _ if part.bytes().all(|byte| byte.is_ascii_digit()) => self.number(part),
-            _ if part.chars().all(|c| c == 't' || c == 'y') => self.row(part.chars().map(|c| self.word(&c.to_string()))),
+            _ if part.chars().all(|c| c == 't' || c == 'y') => {
+                self.row(part.chars().map(|c| self.word(&c.to_string())))
+            }
             _ => self.word(part),
         };
         let parts: Vec<String> = rest.split('_').filter(|part| !part.is_empty()).map(part).chain(indices).collect();
@@ -80,7 +130,10 @@ impl Notation {
         }
         match name.len() - plain.len() {
             0 => symbol,
-            primes => self.pick(format!("{{{symbol}{}}}", "'".repeat(primes)), format!("<mrow>{symbol}<mo lspace=\"0\" rspace=\"0\">{}</mo></mrow>", "′".repeat(primes))),
+            primes => self.pick(
+                format!("{{{symbol}{}}}", "'".repeat(primes)),
+                format!("<mrow>{symbol}<mo lspace=\"0\" rspace=\"0\">{}</mo></mrow>", "′".repeat(primes)),
+            ),
         }
     }
 
@@ -95,19 +148,35 @@ impl Notation {
             (_, true) => format!("\\left{open} {inside} \\right{close}"),
             (_, false) => format!("{open}{inside}{close}"),
         };
-        self.pick(latex, format!("<mrow><mo stretchy=\"{is_tall}\">{open}</mo>{inside}<mo stretchy=\"{is_tall}\">{close}</mo></mrow>"))
+        self.pick(
+            latex,
+            format!(
+                "<mrow><mo stretchy=\"{is_tall}\">{open}</mo>{inside}<mo stretchy=\"{is_tall}\">{close}</mo></mrow>"
+            ),
+        )
     }
 
     fn operand(self, expr: &Expr, least: Precedence) -> String {
-        let is_compound = expr.as_literal().is_some() && expr.to_string().contains('e') || expr.as_call().is_some_and(|(name, _)| name == "exp");
-        if expr.precedence() < least || least == Precedence::Atom && is_compound { self.fenced(self.formula(expr), '(', ')') } else { self.formula(expr) }
+        let is_compound = expr.as_literal().is_some() && expr.to_string().contains('e')
+            || expr.as_call().is_some_and(|(name, _)| name == "exp");
+        if expr.precedence() < least || least == Precedence::Atom && is_compound {
+            self.fenced(self.formula(expr), '(', ')')
+        } else {
+            self.formula(expr)
+        }
     }
 
     /// An exponent reads better with a slash than with a stacked fraction.
     fn flat(self, expr: &Expr) -> String {
         match &expr.kind {
-            Kind::Neg(inner) if inner.precedence() > Precedence::Sum => self.row([self.operator("-"), self.flat(inner)]),
-            Kind::Quotient(top, bottom) => self.row([self.operand(top, Precedence::Product), self.pick("/".into(), "<mo lspace=\"0\" rspace=\"0\">/</mo>".into()), self.operand(bottom, Precedence::Power)]),
+            Kind::Neg(inner) if inner.precedence() > Precedence::Sum => {
+                self.row([self.operator("-"), self.flat(inner)])
+            }
+            Kind::Quotient(top, bottom) => self.row([
+                self.operand(top, Precedence::Product),
+                self.pick("/".into(), "<mo lspace=\"0\" rspace=\"0\">/</mo>".into()),
+                self.operand(bottom, Precedence::Power),
+            ]),
             _ => self.formula(expr),
         }
     }
@@ -116,18 +185,32 @@ impl Notation {
         let all = |items: &[Expr]| self.list(items.iter().map(|item| self.flat(item)).collect());
         match &expr.kind {
             Kind::Number(literal) => match literal.text().split_once('e') {
-                Some((mantissa, exponent)) => self.row([self.number(mantissa), self.operator("*"), self.script(self.number("10"), self.formula(&Expr::from_decimal(exponent)), true)]),
+                Some((mantissa, exponent)) => self.row([
+                    self.number(mantissa),
+                    self.operator("*"),
+                    self.script(self.number("10"), self.formula(&Expr::from_decimal(exponent)), true),
+                ]),
                 None => self.number(&literal.text()),
             },
             Kind::Name(name) => self.name(name, None),
             Kind::Index(name, indices) => self.name(name, Some(all(indices))),
             Kind::List(items) => self.fenced(all(items), '[', ']'),
             Kind::Neg(inner) => self.row([self.operator("-"), self.operand(inner, Precedence::Product)]),
-            Kind::Sum(terms) => self.row([self.formula(&terms[0])].into_iter().chain(terms[1..].iter().map(|term| self.continuation(term)))),
+            Kind::Sum(terms) => self.row(
+                [self.formula(&terms[0])].into_iter().chain(terms[1..].iter().map(|term| self.continuation(term))),
+            ),
             Kind::Product(factors) => self.row(factors.iter().enumerate().flat_map(|(i, factor)| {
-                let needs_dot = factor.to_string().starts_with(|c: char| c.is_ascii_digit()) && factor.precedence() != Precedence::Sum;
-                let between = if needs_dot { self.operator("*") } else { self.pick(String::new(), "<mspace width=\"0.1em\"/>".into()) };
-                (i > 0 && !between.is_empty()).then_some(between).into_iter().chain([self.operand(factor, Precedence::Product)])
+                let needs_dot = factor.to_string().starts_with(|c: char| c.is_ascii_digit())
+                    && factor.precedence() != Precedence::Sum;
+                let between = if needs_dot {
+                    self.operator("*")
+                } else {
+                    self.pick(String::new(), "<mspace width=\"0.1em\"/>".into())
+                };
+                (i > 0 && !between.is_empty())
+                    .then_some(between)
+                    .into_iter()
+                    .chain([self.operand(factor, Precedence::Product)])
             })),
             Kind::Quotient(top, bottom) => {
                 let (top, bottom) = (self.formula(top), self.formula(bottom));
@@ -135,7 +218,9 @@ impl Notation {
             }
             Kind::Power(base, exponent) => self.script(self.operand(base, Precedence::Atom), self.flat(exponent), true),
             Kind::Call(name, arguments) => match (name.as_str(), &arguments[..]) {
-                ("sqrt", [x]) => self.pick(format!("\\sqrt{{{}}}", self.formula(x)), format!("<msqrt>{}</msqrt>", self.formula(x))),
+                ("sqrt", [x]) => {
+                    self.pick(format!("\\sqrt{{{}}}", self.formula(x)), format!("<msqrt>{}</msqrt>", self.formula(x)))
+                }
                 ("exp", [x]) => self.script(self.word("e"), self.flat(x), true),
                 ("abs", [x]) => self.fenced(self.formula(x), '|', '|'),
                 ("sum", [x]) => self.row([self.operator("sum"), self.operand(x, Precedence::Product)]),
@@ -157,7 +242,13 @@ impl Notation {
 
     /// A long formula as lines of about `room` characters.
     pub fn lines(self, expr: &Expr, room: usize) -> Vec<String> {
-        let write = |(i, line): (usize, Vec<Expr>)| self.row(line.iter().enumerate().map(|(j, term)| if i + j == 0 { self.formula(term) } else { self.continuation(term) }));
+        let write = |(i, line): (usize, Vec<Expr>)| {
+            self.row(
+                line.iter()
+                    .enumerate()
+                    .map(|(j, term)| if i + j == 0 { self.formula(term) } else { self.continuation(term) }),
+            )
+        };
         packed(expr, room).into_iter().enumerate().map(write).collect()
     }
 }
@@ -169,7 +260,10 @@ fn length(expr: &Expr) -> usize {
 /// The terms of a sum, line by line.
 fn packed(sum: &Expr, room: usize) -> Vec<Vec<Expr>> {
     sum.terms().iter().flat_map(|term| parted(term, room)).fold(Vec::new(), |mut lines: Vec<Vec<Expr>>, term| {
-        match lines.last_mut().filter(|line| line.iter().chain([&term]).map(|term| length(term) + 3).sum::<usize>() <= room) {
+        match lines
+            .last_mut()
+            .filter(|line| line.iter().chain([&term]).map(|term| length(term) + 3).sum::<usize>() <= room)
+        {
             Some(line) => line.push(term),
             None => lines.push(vec![term]),
         }
@@ -180,8 +274,13 @@ fn packed(sum: &Expr, room: usize) -> Vec<Vec<Expr>> {
 /// A long term h³(a + b + …) as several such products.
 fn parted(term: &Expr, room: usize) -> Vec<Expr> {
     let Kind::Product(factors) = &term.kind else { return vec![term.clone()] };
-    let long = factors.iter().position(|factor| length(term) > room && factor.terms().len() > 1 && 2 * length(factor) > room);
+    let long =
+        factors.iter().position(|factor| length(term) > room && factor.terms().len() > 1 && 2 * length(factor) > room);
     let Some(long) = long else { return vec![term.clone()] };
-    let with = |chunk: Vec<Expr>| Expr::product(factors[..long].iter().cloned().chain([Expr::sum(chunk)]).chain(factors[long + 1..].iter().cloned()));
+    let with = |chunk: Vec<Expr>| {
+        Expr::product(
+            factors[..long].iter().cloned().chain([Expr::sum(chunk)]).chain(factors[long + 1..].iter().cloned()),
+        )
+    };
     packed(&factors[long], room * 9 / 10).into_iter().map(with).collect()
 }

@@ -6,8 +6,8 @@ mod markdown;
 mod math;
 mod text;
 
-pub use latex::escape as latex_escape;
 pub use html::escape as xml_escape;
+pub use latex::escape as latex_escape;
 pub use text::Terminal;
 
 use super::document::{Document, Equation, equation};
@@ -43,13 +43,24 @@ pub fn render(document: &Document, format: Format, terminal: Terminal) -> String
 
 /// The rows of a Butcher array, each with its node first, and blanks for the zeros above the diagonal of a triangular one.
 fn grid(tableau: &Butcher<Expr>) -> Vec<Vec<Option<&Expr>>> {
-    let zero_from = |offset: usize| tableau.a.iter().enumerate().all(|(i, row)| row.iter().skip(i + offset).all(|entry| entry.is(0)));
+    let zero_from = |offset: usize| {
+        tableau.a.iter().enumerate().all(|(i, row)| row.iter().skip(i + offset).all(|entry| entry.is(0)))
+    };
     let offset = (0..2).find(|&offset| zero_from(offset)).unwrap_or(tableau.stages());
-    let stages = tableau.a.iter().zip(&tableau.c).enumerate().map(|(i, (row, node))| [Some(node)].into_iter().chain(row.iter().enumerate().map(|(j, entry)| (j < i + offset).then_some(entry))).collect());
+    let stages = tableau.a.iter().zip(&tableau.c).enumerate().map(|(i, (row, node))| {
+        [Some(node)]
+            .into_iter()
+            .chain(row.iter().enumerate().map(|(j, entry)| (j < i + offset).then_some(entry)))
+            .collect()
+    });
     stages.chain(tableau.weight_rows().map(|row| [None].into_iter().chain(row.iter().map(Some)).collect())).collect()
 }
 
 /// A tableau that is too wide for an array, entry by entry.
 fn entries(tableau: &Butcher<Expr>) -> Vec<Equation> {
-    tableau.labelled().filter(|(entry, value)| !value.is(0) || !matches!(entry, Entry::A(..))).map(|(entry, value)| equation(entry.formula(), value.clone())).collect()
+    tableau
+        .labelled()
+        .filter(|(entry, value)| !value.is(0) || !matches!(entry, Entry::A(..)))
+        .map(|(entry, value)| equation(entry.formula(), value.clone()))
+        .collect()
 }

@@ -16,7 +16,9 @@ pub fn look_like(text: &str) -> bool {
 /// `gamma = 1 - sqrt(2)/2`, on a line beside a grid.
 pub fn constant(place: &Span, line: &str) -> Option<(String, Expr)> {
     let (name, value) = line.split_once('=')?;
-    let name = Some(name.trim()).filter(|name| !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || c == '_') && Part::named(name).is_none())?;
+    let name = Some(name.trim()).filter(|name| {
+        !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || c == '_') && Part::named(name).is_none()
+    })?;
     Some((name.into(), cell::entry(place, value.split('≈').next()?).ok().filter(|_| !value.trim().is_empty())?))
 }
 
@@ -24,14 +26,19 @@ pub fn constant(place: &Span, line: &str) -> Option<(String, Expr)> {
 fn broadcast(expr: Expr) -> Result<Expr> {
     let span = expr.span.clone();
     let rebuild: fn(Vec<Expr>) -> Kind = match &expr.kind {
-        Kind::List(items) => return Ok(Expr::from(Kind::List(items.iter().cloned().map(broadcast).collect::<Result<_>>()?)).at(&span)),
+        Kind::List(items) => {
+            return Ok(Expr::from(Kind::List(items.iter().cloned().map(broadcast).collect::<Result<_>>()?)).at(&span));
+        }
         Kind::Power(base, exponent) if exponent.as_name() == Some("transposed") => {
             let base = broadcast((**base).clone())?;
             let rows: Vec<Vec<Expr>> = items(&base).iter().map(|row| items(row).to_vec()).collect();
             if rows.iter().all(|row| row.len() == 1) || rows.iter().any(|row| row.len() != rows[0].len()) {
                 return Ok(base);
             }
-            return Ok(Expr::from(Kind::List(crate::algebra::linear::transpose(&rows).into_iter().map(|row| Kind::List(row).into()).collect())).at(&span));
+            return Ok(Expr::from(Kind::List(
+                crate::algebra::linear::transpose(&rows).into_iter().map(|row| Kind::List(row).into()).collect(),
+            ))
+            .at(&span));
         }
         _ if !expr.nodes().any(|node| matches!(node.kind, Kind::List(_))) => return Ok(expr),
         Kind::Sum(_) => Kind::Sum,
@@ -41,11 +48,20 @@ fn broadcast(expr: Expr) -> Result<Expr> {
         _ => return Err(bad!(span, "kutta cannot apply this to an array")),
     };
     let parts: Vec<Expr> = expr.children().into_iter().cloned().map(broadcast).collect::<Result<_>>()?;
-    let lengths: Vec<usize> = parts.iter().filter(|part| matches!(part.kind, Kind::List(_))).map(|part| items(part).len()).collect();
-    if lengths.is_empty() || lengths.iter().any(|&n| n != lengths[0]) || lengths.len() > 1 && !matches!(expr.kind, Kind::Sum(_) | Kind::Quotient(..)) {
+    let lengths: Vec<usize> =
+        parts.iter().filter(|part| matches!(part.kind, Kind::List(_))).map(|part| items(part).len()).collect();
+    if lengths.is_empty()
+        || lengths.iter().any(|&n| n != lengths[0])
+        || lengths.len() > 1 && !matches!(expr.kind, Kind::Sum(_) | Kind::Quotient(..))
+    {
         return Err(bad!(span, "these arrays cannot be combined entry by entry"));
     }
-    let entry = |i: usize| broadcast(Expr::from(rebuild(parts.iter().map(|part| items(part).get(i).unwrap_or(part).clone()).collect())).at(&span));
+    let entry = |i: usize| {
+        broadcast(
+            Expr::from(rebuild(parts.iter().map(|part| items(part).get(i).unwrap_or(part).clone()).collect()))
+                .at(&span),
+        )
+    };
     Ok(Expr::from(Kind::List((0..lengths[0]).map(entry).collect::<Result<_>>()?)).at(&span))
 }
 
@@ -62,8 +78,14 @@ fn vector(expr: &Expr) -> Vec<Expr> {
 fn target(text: &str) -> Option<(String, Vec<String>)> {
     let text = text.rsplit("::").next()?.trim_end_matches([':', ' ']);
     let text = pattern!(r":\s*(&?\[[^=]*|[A-Za-z][\w.<>]*)$").replace(text, "");
-    let found = pattern!(r"([^\s\d.*&\[\](){},>][^\s.\[\](){},>]*)\s*((?:[\[({][^\])}]*[\])}]\s*)*)$").captures(&text)?;
-    let indices = found[2].split(['[', ']', '(', ')', '{', '}', ',']).map(str::trim).filter(|index| !index.is_empty()).map(String::from).collect();
+    let found =
+        pattern!(r"([^\s\d.*&\[\](){},>][^\s.\[\](){},>]*)\s*((?:[\[({][^\])}]*[\])}]\s*)*)$").captures(&text)?;
+    let indices = found[2]
+        .split(['[', ']', '(', ')', '{', '}', ','])
+        .map(str::trim)
+        .filter(|index| !index.is_empty())
+        .map(String::from)
+        .collect();
     Some((found[1].to_string(), indices))
 }
 
@@ -71,20 +93,25 @@ fn target(text: &str) -> Option<(String, Vec<String>)> {
 fn entry_named(name: &str, indices: &[String], place: &Span) -> Result<Option<(Part, Vec<usize>)>> {
     let stem = name.trim_end_matches(|c: char| c.is_ascii_digit() || c == '_');
     let Some(part) = Part::named(stem) else { return Ok(None) };
-    let mut digits: Vec<&str> = name[stem.len()..].split('_').filter(|run| !run.is_empty()).chain(indices.iter().map(String::as_str)).collect();
+    let mut digits: Vec<&str> =
+        name[stem.len()..].split('_').filter(|run| !run.is_empty()).chain(indices.iter().map(String::as_str)).collect();
     if let (Part::A, [run]) = (part, &digits[..])
         && (2..=4).contains(&run.len())
         && run.is_ascii()
     {
         let (row, column) = run.split_at(run.len().div_ceil(2));
         if run.len() == 3 && row.parse::<usize>().is_ok_and(|row| row > 40) {
-            return Err(bad!(place, "it is not clear which digits of `{name}` are the row").with_help("write the two indices apart, as in a[10,1]"));
+            return Err(bad!(place, "it is not clear which digits of `{name}` are the row")
+                .with_help("write the two indices apart, as in a[10,1]"));
         }
         digits = vec![row, column];
     }
     let numbers: Option<Vec<usize>> = digits.iter().map(|index| index.parse().ok()).collect();
     match numbers.filter(|numbers| numbers.len() == if part == Part::A { 2 } else { 1 }) {
-        Some(numbers) => limits::STAGES.check(numbers.iter().copied().max().unwrap_or(0)).map(|_| Some((part, numbers))).map_err(|error| error.at(place)),
+        Some(numbers) => limits::STAGES
+            .check(numbers.iter().copied().max().unwrap_or(0))
+            .map(|_| Some((part, numbers)))
+            .map_err(|error| error.at(place)),
         None if digits.is_empty() => Ok(None),
         None => Err(bad!(place, "kutta cannot tell which entry this sets")),
     }
@@ -107,10 +134,13 @@ impl Collected {
             return cell::entry(place, &plain);
         }
         let listed = cell::split_outside_brackets(&plain, |c| c == ',').len() > 1;
-        let plain = pattern!(r"\b([abcAB])\((\d+(?:, *\d+)?)\)|\b([aA])\[(\d+)\]\[(\d+)\]").replace_all(&plain, |found: &regex_lite::Captures| match found.get(1) {
-            Some(name) => format!("{}[{}]", name.as_str(), &found[2]),
-            None => format!("{}[{},{}]", &found[3], &found[4], &found[5]),
-        });
+        let plain = pattern!(r"\b([abcAB])\((\d+(?:, *\d+)?)\)|\b([aA])\[(\d+)\]\[(\d+)\]").replace_all(
+            &plain,
+            |found: &regex_lite::Captures| match found.get(1) {
+                Some(name) => format!("{}[{}]", name.as_str(), &found[2]),
+                None => format!("{}[{},{}]", &found[3], &found[4], &found[5]),
+            },
+        );
         let parsed = parse_at(place, &if listed { format!("[{plain}]") } else { plain.into_owned() }, Calls::Builtin)?;
         let resolved = parsed.try_rewrite(&mut |node| {
             let Kind::Index(name, indices) = &node.kind else { return Ok(None) };
@@ -140,7 +170,9 @@ impl Collected {
         };
         let is_array = matches!(value.kind, Kind::List(_));
         match (part, &indices[..]) {
-            (Some(Part::A), [row, ..]) if is_array && !matches!(items(&value)[0].kind, Kind::List(_)) && row.parse::<usize>().is_ok() => {
+            (Some(Part::A), [row, ..])
+                if is_array && !matches!(items(&value)[0].kind, Kind::List(_)) && row.parse::<usize>().is_ok() =>
+            {
                 if indices.get(1).is_some_and(|columns| !pattern!(r"^[01]?:").is_match(columns)) {
                     return Err(bad!(place, "kutta reads a part of a row only from its first column"));
                 }
@@ -153,7 +185,9 @@ impl Collected {
             }
             _ if is_array => self.unread.push((name.clone(), value.clone())),
             _ => match entry_named(&name, &indices, place)? {
-                Some(key) if self.entries.get(&key).is_some_and(|old| *old != value) => return Err(bad!(place, "this entry was given another value above")),
+                Some(key) if self.entries.get(&key).is_some_and(|old| *old != value) => {
+                    return Err(bad!(place, "this entry was given another value above"));
+                }
                 Some(key) => drop(self.entries.insert(key, value.clone())),
                 None if !indices.is_empty() => self.unread.push((name.clone(), value.clone())),
                 None => {}
@@ -170,40 +204,66 @@ impl Collected {
         let array = |part: Part| self.arrays.get(&part).map(vector);
         let given = array(Part::B).map(|b| b.len());
         // With whole rows only, an explicit method's first row has one entry at index 1, or two.
-        let from_zero = indices().any(|i| i == 0) || self.rows.get(&1).is_some_and(|_| given.is_some_and(|s| indices().all(|i| i < s)));
+        let from_zero = indices().any(|i| i == 0)
+            || self.rows.get(&1).is_some_and(|_| given.is_some_and(|s| indices().all(|i| i < s)));
         let base = usize::from(!from_zero);
-        let size = |parts: &[Part]| self.entries.keys().filter(|(part, _)| parts.contains(part)).flat_map(|(_, i)| i).map(|i| i + 1 - base).max();
-        let s = given.or(size(&[Part::A, Part::B, Part::C, Part::BHat])).unwrap_or(0).max(size(&[Part::A]).unwrap_or(0));
+        let size = |parts: &[Part]| {
+            self.entries
+                .keys()
+                .filter(|(part, _)| parts.contains(part))
+                .flat_map(|(_, i)| i)
+                .map(|i| i + 1 - base)
+                .max()
+        };
+        let s =
+            given.or(size(&[Part::A, Part::B, Part::C, Part::BHat])).unwrap_or(0).max(size(&[Part::A]).unwrap_or(0));
         let zero = || Expr::integer(0);
         let listed = |part: Part| -> Option<Vec<Option<Expr>>> {
             let length = size(&[part])?.max(s);
             Some((0..length).map(|i| self.entries.get(&(part, vec![i + base])).cloned()).collect())
         };
-        let weights = |part: Part| array(part).or_else(|| Some(listed(part)?.into_iter().map(|entry| entry.unwrap_or_else(zero)).collect()));
-        let mut tableau = TableauText { b: weights(Part::B).unwrap_or_default(), b_hat: weights(Part::BHat), ..TableauText::default() };
-        tableau.c = array(Part::C).map(|c| c.into_iter().map(Some).collect()).or_else(|| listed(Part::C)).unwrap_or_default();
+        let weights = |part: Part| {
+            array(part).or_else(|| Some(listed(part)?.into_iter().map(|entry| entry.unwrap_or_else(zero)).collect()))
+        };
+        let mut tableau = TableauText {
+            b: weights(Part::B).unwrap_or_default(),
+            b_hat: weights(Part::BHat),
+            ..TableauText::default()
+        };
+        tableau.c =
+            array(Part::C).map(|c| c.into_iter().map(Some).collect()).or_else(|| listed(Part::C)).unwrap_or_default();
         tableau.a = match self.arrays.get(&Part::A) {
             Some(a) if items(a).len() == s * s && s > 1 && vector(a).len() == s * s => {
-                return Err(bad!(a.span, "A is a flat list, which could run by rows or by columns").with_help("give it as a list of rows"));
+                return Err(bad!(a.span, "A is a flat list, which could run by rows or by columns")
+                    .with_help("give it as a list of rows"));
             }
             Some(a) => items(a).iter().map(|row| items(row).to_vec()).collect(),
-            None if size(&[Part::A]).is_none() && self.rows.is_empty() && s > 1 => return Err(bad!(Span::default(), "the tableau has no matrix A")),
-            None => (0..s.max(self.rows.keys().max().map_or(0, |i| i + 1 - base))).map(|i| self.rows.get(&(i + base)).cloned().unwrap_or_default()).collect(),
+            None if size(&[Part::A]).is_none() && self.rows.is_empty() && s > 1 => {
+                return Err(bad!(Span::default(), "the tableau has no matrix A"));
+            }
+            None => (0..s.max(self.rows.keys().max().map_or(0, |i| i + 1 - base)))
+                .map(|i| self.rows.get(&(i + base)).cloned().unwrap_or_default())
+                .collect(),
         };
         for ((_, indices), value) in self.entries.iter().filter(|((part, _), _)| *part == Part::A) {
-            let row = tableau.a.get_mut(indices[0] - base).ok_or_else(|| bad!(value.span, "this entry is outside A"))?;
+            let row =
+                tableau.a.get_mut(indices[0] - base).ok_or_else(|| bad!(value.span, "this entry is outside A"))?;
             row.resize(row.len().max(indices[1] + 1 - base), zero());
             row[indices[1] - base] = value.clone();
         }
         // Two rows under the one name are the weights and the embedded weights.
-        if let Some([first, second]) = self.arrays.get(&Part::B).map(items).filter(|rows| rows.iter().all(|row| items(row).len() > 1)) {
+        if let Some([first, second]) =
+            self.arrays.get(&Part::B).map(items).filter(|rows| rows.iter().all(|row| items(row).len() > 1))
+        {
             (tableau.b, tableau.b_hat) = (vector(first), Some(vector(second)));
         }
         if let (Some(error), None) = (weights(Part::Error), &tableau.b_hat) {
             tableau.use_error_weights(error);
         }
         self.unread.dedup_by(|a, b| a.0 == b.0);
-        tableau.notes.extend(self.unread.iter().map(|(name, _)| format!("`{name}` is not part of a tableau and was not read.")));
+        tableau
+            .notes
+            .extend(self.unread.iter().map(|(name, _)| format!("`{name}` is not part of a tableau and was not read.")));
         Ok(tableau)
     }
 }
@@ -213,7 +273,10 @@ pub fn read(text: &Span, content: &str) -> Result<TableauText> {
     let is_original = text.text().as_bytes().as_ptr_range().contains(&content.as_ptr());
     let mut collected = Collected::default();
     for assignment in code::assignments(content) {
-        let place = content.get(assignment.range.clone()).filter(|_| is_original).map_or_else(|| text.slice(0..0), |part| text.locate(part));
+        let place = content
+            .get(assignment.range.clone())
+            .filter(|_| is_original)
+            .map_or_else(|| text.slice(0..0), |part| text.locate(part));
         collected.take(&assignment, &place)?;
     }
     let values = || collected.arrays.values().chain(collected.entries.values()).flat_map(Expr::nodes);
@@ -223,8 +286,14 @@ pub fn read(text: &Span, content: &str) -> Result<TableauText> {
     match (&collected.unread[..], collected.arrays.is_empty() && collected.entries.is_empty()) {
         // A single matrix is the whole Butcher array.
         ([(_, whole)], true) => {
-            let cells = |row: &Expr| items(row).iter().map(|entry| Cell { place: entry.span.clone(), text: entry.to_string() }).collect();
-            shape::arrange(items(whole).iter().map(|row| Row { cells: cells(row), after_rule: false }).collect(), false, &[])
+            let cells = |row: &Expr| {
+                items(row).iter().map(|entry| Cell { place: entry.span.clone(), text: entry.to_string() }).collect()
+            };
+            shape::arrange(
+                items(whole).iter().map(|row| Row { cells: cells(row), after_rule: false }).collect(),
+                false,
+                &[],
+            )
         }
         _ => collected.tableau(),
     }

@@ -6,8 +6,21 @@ use crate::syntax::lexer::MINUS_SIGNS;
 use crate::syntax::{Calls, Expr, parse};
 
 const FRACTIONS: [(char, &str); 15] = [
-    ('½', "1/2"), ('⅓', "1/3"), ('⅔', "2/3"), ('¼', "1/4"), ('¾', "3/4"), ('⅕', "1/5"), ('⅖', "2/5"), ('⅗', "3/5"),
-    ('⅘', "4/5"), ('⅙', "1/6"), ('⅚', "5/6"), ('⅛', "1/8"), ('⅜', "3/8"), ('⅝', "5/8"), ('⅞', "7/8"),
+    ('½', "1/2"),
+    ('⅓', "1/3"),
+    ('⅔', "2/3"),
+    ('¼', "1/4"),
+    ('¾', "3/4"),
+    ('⅕', "1/5"),
+    ('⅖', "2/5"),
+    ('⅗', "3/5"),
+    ('⅘', "4/5"),
+    ('⅙', "1/6"),
+    ('⅚', "5/6"),
+    ('⅛', "1/8"),
+    ('⅜', "3/8"),
+    ('⅝', "5/8"),
+    ('⅞', "7/8"),
 ];
 
 /// Parses `text`, which stands at `place` or was rewritten from what stands there.
@@ -26,7 +39,9 @@ pub fn plain_numbers(text: &str) -> String {
         return text.into();
     }
     let text = pattern!(r"(\b\d+\.?\d*|\.\d+)[dDqQ]([+-]?\d)").replace_all(text, "${1}e$2");
-    let text = pattern!(r"(\b\d+\.?\d*(?:[eE][+-]?\d+)?|\.\d+(?:[eE][+-]?\d+)?)(?:_[A-Za-z]\w*|_8|_16|f32|f64|f0|[fFLQ])\b").replace_all(&text, "$1");
+    let text =
+        pattern!(r"(\b\d+\.?\d*(?:[eE][+-]?\d+)?|\.\d+(?:[eE][+-]?\d+)?)(?:_[A-Za-z]\w*|_8|_16|f32|f64|f0|[fFLQ])\b")
+            .replace_all(&text, "$1");
     pattern!(r"([\])A-Za-z ])\.([*/^])").replace_all(&text, "$1$2").replace("//", "/")
 }
 
@@ -37,19 +52,28 @@ pub fn entry(place: &Span, text: &str) -> Result<Expr> {
     if ["", "-", "–", "—", "·", "."].contains(&text) {
         return Ok(Expr::integer(0).at(place));
     }
-    if text.strip_prefix('-').unwrap_or(text).bytes().all(|byte| byte.is_ascii_digit() || byte == b'.') && text.matches('.').count() < 2 {
+    if text.strip_prefix('-').unwrap_or(text).bytes().all(|byte| byte.is_ascii_digit() || byte == b'.')
+        && text.matches('.').count() < 2
+    {
         return parse_at(place, text, Calls::Builtin);
     }
     const DATE: &str = r"(?i)^\d+[-. /]+(jan|feb|m[aä]r|apr|ma[iy]|jun|jul|aug|sep|o[ck]t|nov|de[cz])|^(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[-. ]+\d|^\d\d?[/.]\d\d?[/.](19|20)\d\d$|^\d{4}-\d\d-\d\d";
     if text.len() < 24 && pattern!(DATE).is_match(text) {
-        return Err(bad!(place, "`{text}` is a date: a spreadsheet has taken a fraction for one").with_help("format the cells as text and type it again"));
+        return Err(bad!(place, "`{text}` is a date: a spreadsheet has taken a fraction for one")
+            .with_help("format the cells as text and type it again"));
     }
-    let mut text = if text.contains(['\\', '$']) { latex::plain(text).map_err(|error| error.at(place))? } else { text.to_string() };
+    let mut text = if text.contains(['\\', '$']) {
+        latex::plain(text).map_err(|error| error.at(place))?
+    } else {
+        text.to_string()
+    };
     if text.contains(',') && !text.contains("root") && !text.contains('.') {
         text = pattern!(r"(^|[\d(+\-−]),(\d)").replace_all(&text, "$1.$2").into_owned();
     }
     for (sign, fraction) in FRACTIONS {
-        if text.contains(sign) && !text.split(sign).next().is_some_and(|before| before.trim_end().ends_with(|c: char| c.is_ascii_digit())) {
+        if text.contains(sign)
+            && !text.split(sign).next().is_some_and(|before| before.trim_end().ends_with(|c: char| c.is_ascii_digit()))
+        {
             text = text.replace(sign, &format!("({fraction})"));
         }
     }
@@ -63,7 +87,10 @@ pub fn split_on_spaces(text: &str) -> Vec<&str> {
     let (mut cells, mut depth, mut start, mut end) = (Vec::new(), 0i32, None, 0);
     let offset = |word: &str| word.as_ptr() as usize - text.as_ptr() as usize;
     for word in text.split_whitespace() {
-        let joins = depth > 0 || text[..end].ends_with(operator) || word.chars().all(operator) || word.starts_with(['*', '/', '^']);
+        let joins = depth > 0
+            || text[..end].ends_with(operator)
+            || word.chars().all(operator)
+            || word.starts_with(['*', '/', '^']);
         if let Some(from) = start.filter(|_| !joins) {
             cells.push(&text[from..end]);
             start = None;

@@ -24,7 +24,13 @@ fn blank(found: &regex_lite::Captures) -> String {
 fn without_comments(text: &str) -> String {
     // In Julia `1//3` and `1 // 3` are fractions; in C and Rust `//` starts a comment.
     let is_c = pattern!(r"(?m)\b(double|float|static|f64)\b|^\s*//").is_match(text);
-    let bar = |found: &regex_lite::Captures| if is_c { found[0].to_string() } else { format!("{}{}{}", &found[1], FRACTION_BAR.repeat(found[2].len()), &found[3]) };
+    let bar = |found: &regex_lite::Captures| {
+        if is_c {
+            found[0].to_string()
+        } else {
+            format!("{}{}{}", &found[1], FRACTION_BAR.repeat(found[2].len()), &found[3])
+        }
+    };
     let text = pattern!(r"([\d)])( ?// ?)([-\d(])").replace_all(text, bar);
     let comment = pattern!(r"(?s:/\*.*?\*/)|\.\.\.[^\n]*\n|[&\\] *(?:![^\n]*)?\n *&?|vec!|(?://|[#%!≈])[^\n]*");
     comment.replace_all(&text, blank).into_owned()
@@ -37,7 +43,11 @@ pub fn assignments(text: &str) -> Vec<Assignment> {
     let mut found: Vec<Assignment> = Vec::new();
     let offset = |part: &str| part.as_ptr() as usize - code.as_ptr() as usize;
     let mut open = false;
-    for piece in split_outside_brackets(&code, |c| c == ';' || c == '\n' || c == ',').into_iter().map(str::trim).filter(|piece| !piece.is_empty()) {
+    for piece in split_outside_brackets(&code, |c| c == ';' || c == '\n' || c == ',')
+        .into_iter()
+        .map(str::trim)
+        .filter(|piece| !piece.is_empty())
+    {
         let range = offset(piece)..offset(piece) + piece.len();
         let sides = split_outside_brackets(piece, |c| c == '=');
         match (&sides[..], found.last_mut()) {
@@ -47,7 +57,11 @@ pub fn assignments(text: &str) -> Vec<Assignment> {
                 last.range.end = range.end;
             }
             ([targets @ .., value], _) if !targets.is_empty() => {
-                found.extend(targets.iter().map(|target| Assignment { range: range.clone(), target: target.trim().into(), value: value.trim().into() }));
+                found.extend(targets.iter().map(|target| Assignment {
+                    range: range.clone(),
+                    target: target.trim().into(),
+                    value: value.trim().into(),
+                }));
             }
             _ if piece.starts_with('[') => found.push(Assignment { range, target: String::new(), value: piece.into() }),
             _ => {}
@@ -59,9 +73,18 @@ pub fn assignments(text: &str) -> Vec<Assignment> {
 
 /// A right side in kutta's grammar.
 pub fn plain(value: &str) -> Result<String> {
-    let value = pattern!("\u{1}+").replace_all(value, "/").replace("(/", "[").replace("/)", "]").replace('{', "[").replace('}', "]");
-    let value = pattern!(r#",\s*(dtype|order)\s*=\s*[\w."']+|\b(np|numpy|math|mp|mpmath|sp|sympy|jnp|self)\.|std::|@\w+|\bbig""#).replace_all(&value, "");
-    let value = pattern!(r"\b(?:Fraction|Rational|Frac|F|QQ)\(([^(),]+),([^(),]+)\)").replace_all(&value, "(($1)/($2))");
+    let value = pattern!("\u{1}+")
+        .replace_all(value, "/")
+        .replace("(/", "[")
+        .replace("/)", "]")
+        .replace('{', "[")
+        .replace('}', "]");
+    let value = pattern!(
+        r#",\s*(dtype|order)\s*=\s*[\w."']+|\b(np|numpy|math|mp|mpmath|sp|sympy|jnp|self)\.|std::|@\w+|\bbig""#
+    )
+    .replace_all(&value, "");
+    let value =
+        pattern!(r"\b(?:Fraction|Rational|Frac|F|QQ)\(([^(),]+),([^(),]+)\)").replace_all(&value, "(($1)/($2))");
     const CONVERSION: &str = r"\b(?:convert|parse)\(\s*\w+\s*,|\b(?:array|asarray|matrix|Matrix|Fraction|Rational|mpf|big|BigFloat|Float64|float|float64|double|sym|T|T2|S|RCONST|SUN_RCONST|dble)\(";
     let value = pattern!(CONVERSION).replace_all(&value, "(").replace("dsqrt", "sqrt");
     let value = pattern!(r"\b(?:Float64|BigFloat|Rational|T)\[").replace_all(&value, "[");
@@ -83,11 +106,25 @@ fn commas(text: &str, depth: usize) -> Result<String> {
         let inner = commas(&rest[start + 1..end], depth + 1)?;
         // In a flat list with a comma at the end of a line, the line break parts nothing.
         let inner = pattern!(r",\s*\n").replace_all(&inner, ", ");
-        let rows = split_outside_brackets(&inner, |c| c == ';' || c == '\n').into_iter().filter(|row| !row.trim().is_empty()).map(|row| {
-            let listed = split_outside_brackets(row.trim().trim_end_matches(','), |c| c == ',');
-            let entries = if listed.len() > 1 { listed } else { listed.into_iter().flat_map(split_on_spaces).collect() };
-            entries.iter().map(|entry| if entry.contains(char::is_whitespace) { format!("({})", entry.trim()) } else { entry.to_string() }).collect::<Vec<_>>().join(",")
-        });
+        let rows = split_outside_brackets(&inner, |c| c == ';' || c == '\n')
+            .into_iter()
+            .filter(|row| !row.trim().is_empty())
+            .map(|row| {
+                let listed = split_outside_brackets(row.trim().trim_end_matches(','), |c| c == ',');
+                let entries =
+                    if listed.len() > 1 { listed } else { listed.into_iter().flat_map(split_on_spaces).collect() };
+                entries
+                    .iter()
+                    .map(|entry| {
+                        if entry.contains(char::is_whitespace) {
+                            format!("({})", entry.trim())
+                        } else {
+                            entry.to_string()
+                        }
+                    })
+                    .collect::<Vec<_>>()
+                    .join(",")
+            });
         let rows: Vec<String> = rows.collect();
         out += &format!("{}[{}]", &rest[..start], if rows.is_empty() { "0".into() } else { rows.join(";") });
         rest = &rest[end + 1..];

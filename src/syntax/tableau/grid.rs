@@ -9,13 +9,18 @@ const BARS: [char; 6] = ['|', '│', '┃', '║', '¦', '｜'];
 
 fn is_rule(line: &str) -> bool {
     let stroke = |c: char| "-=_—–".contains(c) || ('\u{2500}'..='\u{257f}').contains(&c) && !BARS.contains(&c);
-    line.chars().filter(|&c| stroke(c)).count() >= 2 && line.chars().all(|c| stroke(c) || BARS.contains(&c) || "+:,; \t".contains(c))
+    line.chars().filter(|&c| stroke(c)).count() >= 2
+        && line.chars().all(|c| stroke(c) || BARS.contains(&c) || "+:,; \t".contains(c))
 }
 
 /// The line without a comment.
 fn content(line: &Span) -> Span {
     let text = line.text();
-    let end = if text.trim_start().starts_with(['%', '!']) || text.trim_start().starts_with("//") { 0 } else { text.find('#').unwrap_or(text.len()) };
+    let end = if text.trim_start().starts_with(['%', '!']) || text.trim_start().starts_with("//") {
+        0
+    } else {
+        text.find('#').unwrap_or(text.len())
+    };
     // A spreadsheet's error values start with # too.
     if pattern!(r"^#(DIV|N/A|NAME|NUM|REF|VALUE)").is_match(&text[end..]) { line.clone() } else { line.slice(0..end) }
 }
@@ -66,7 +71,9 @@ fn spaced(line: &Span, text: &str) -> Vec<Cell> {
 
 /// Whether each comma is the only one in its word, and between digits.
 fn has_decimal_commas(text: &str) -> bool {
-    text.split([' ', '\t', ';']).filter(|word| word.contains(',')).all(|word| pattern!(r"^[^,./]*\d,\d[^,./]*$").is_match(word))
+    text.split([' ', '\t', ';'])
+        .filter(|word| word.contains(','))
+        .all(|word| pattern!(r"^[^,./]*\d,\d[^,./]*$").is_match(word))
 }
 
 fn barred(lines: &[Span]) -> Result<(Vec<Row>, bool)> {
@@ -75,7 +82,8 @@ fn barred(lines: &[Span]) -> Result<(Vec<Row>, bool)> {
     let mut last = lines.iter().rposition(barred).map_or(0, |last| last + 1);
     // The weights may stand under the rule with no bar of their own.
     if lines.get(last).is_some_and(|line| is_rule(line.text())) {
-        last += 1 + lines[last + 1..].iter().take_while(|line| pattern!(r"^\s*[-−+.(\d]").is_match(line.text())).count();
+        last +=
+            1 + lines[last + 1..].iter().take_while(|line| pattern!(r"^\s*[-−+.(\d]").is_match(line.text())).count();
     }
     let lines = &lines[first..last];
     let framed = lines.iter().filter(|line| barred(line)).all(|line| line.text().trim_start().starts_with(BARS));
@@ -89,7 +97,11 @@ fn barred(lines: &[Span]) -> Result<(Vec<Row>, bool)> {
     }
     let mut rows = rows(lines, |line| {
         let parts = parts(line);
-        let (node, entries) = if parts.len() == 2 { (cell(&parts[0], parts[0].text()), &parts[1]) } else { (cell(line, &line.text()[..0]), &parts[0]) };
+        let (node, entries) = if parts.len() == 2 {
+            (cell(&parts[0], parts[0].text()), &parts[1])
+        } else {
+            (cell(line, &line.text()[..0]), &parts[0])
+        };
         Ok([node].into_iter().chain(spaced(entries, entries.text())).collect())
     })?;
     align(&mut rows)?;
@@ -115,17 +127,29 @@ fn align(rows: &mut [Row]) -> Result<()> {
             overlapping.next().filter(|_| overlapping.next().is_none())
         };
         let places: Option<Vec<usize>> = row.cells[1..].iter().map(under).collect();
-        let gap = row.cells.windows(2).enumerate().any(|(j, pair)| columns(&pair[1]).start > columns(&pair[0]).end + if j == 0 { 4 } else { 2 });
+        let gap = row
+            .cells
+            .windows(2)
+            .enumerate()
+            .any(|(j, pair)| columns(&pair[1]).start > columns(&pair[0]).end + if j == 0 { 4 } else { 2 });
         match places.filter(|places| gap && places.is_sorted_by(|a, b| a < b)) {
             Some(places) => {
                 for (j, place) in places.into_iter().enumerate().map(|(j, place)| (j + 1, place + 1)) {
                     let blank = Cell { place: row.cells[0].place.clone(), text: String::new() };
-                    let now = row.cells.iter().enumerate().skip(1).filter(|(_, cell)| !cell.text.is_empty()).nth(j - 1).map_or(place, |(now, _)| now);
+                    let now = row
+                        .cells
+                        .iter()
+                        .enumerate()
+                        .skip(1)
+                        .filter(|(_, cell)| !cell.text.is_empty())
+                        .nth(j - 1)
+                        .map_or(place, |(now, _)| now);
                     row.cells.splice(now..now, std::iter::repeat_n(blank, place.saturating_sub(now)));
                 }
             }
             None if row.cells.len() <= i && i < stages && Part::named(&row.cells[0].text).is_none() => {
-                return Err(bad!(row.cells[1].place, "this row is short, and its entries stand under no clear column").with_help("write its zeros out"));
+                return Err(bad!(row.cells[1].place, "this row is short, and its entries stand under no clear column")
+                    .with_help("write its zeros out"));
             }
             None => {}
         }
@@ -135,19 +159,37 @@ fn align(rows: &mut [Row]) -> Result<()> {
 
 fn delimited(lines: &[Span]) -> Result<Vec<Row>> {
     // A title may hold any punctuation, so only the lines with numbers choose the delimiter.
-    let numeric: Vec<&str> = lines.iter().map(Span::text).filter(|line| !pattern!(r#"^[\s"]*[A-Za-z]{3}"#).is_match(line) || line.contains("sqrt")).collect();
-    let uses = |sign: char| numeric.iter().any(|line| split_outside_brackets(line.trim_end_matches([' ', ';']), |c| c == sign).len() > 1);
-    let decimal_commas = numeric.iter().all(|line| has_decimal_commas(line)) && numeric.iter().any(|line| split_on_spaces(line).len() > 1);
-    let Some(delimiter) = [';', '\t', ','].into_iter().find(|&sign| uses(sign) && !(sign == ',' && decimal_commas)) else {
-        return rows(lines, |line| Ok(split_on_spaces(line.text().trim_end_matches([' ', ';'])).into_iter().map(|text| cell(line, text)).collect()));
+    let numeric: Vec<&str> = lines
+        .iter()
+        .map(Span::text)
+        .filter(|line| !pattern!(r#"^[\s"]*[A-Za-z]{3}"#).is_match(line) || line.contains("sqrt"))
+        .collect();
+    let uses = |sign: char| {
+        numeric.iter().any(|line| split_outside_brackets(line.trim_end_matches([' ', ';']), |c| c == sign).len() > 1)
+    };
+    let decimal_commas = numeric.iter().all(|line| has_decimal_commas(line))
+        && numeric.iter().any(|line| split_on_spaces(line).len() > 1);
+    let Some(delimiter) = [';', '\t', ','].into_iter().find(|&sign| uses(sign) && !(sign == ',' && decimal_commas))
+    else {
+        return rows(lines, |line| {
+            Ok(split_on_spaces(line.text().trim_end_matches([' ', ';']))
+                .into_iter()
+                .map(|text| cell(line, text))
+                .collect())
+        });
     };
     rows(lines, |line| {
         if !line.text().contains('"') {
-            return Ok(split_outside_brackets(line.text(), |c| c == delimiter).into_iter().map(|text| cell(line, text)).collect());
+            return Ok(split_outside_brackets(line.text(), |c| c == delimiter)
+                .into_iter()
+                .map(|text| cell(line, text))
+                .collect());
         }
         let tight = pattern!(r#"(^|[,;\t]) +""#).replace_all(line.text(), "$1\"");
-        let mut reader = csv::ReaderBuilder::new().has_headers(false).delimiter(delimiter as u8).from_reader(tight.as_bytes());
-        let record = reader.records().next().transpose().map_err(|error| bad!(line, "this is not valid CSV: {error}"))?;
+        let mut reader =
+            csv::ReaderBuilder::new().has_headers(false).delimiter(delimiter as u8).from_reader(tight.as_bytes());
+        let record =
+            reader.records().next().transpose().map_err(|error| bad!(line, "this is not valid CSV: {error}"))?;
         let place = |text: &str| line.text().find(text).map_or(line.clone(), |at| line.slice(at..at + text.len()));
         Ok(record.iter().flatten().map(|text| Cell { place: place(text), text: text.trim().into() }).collect())
     })

@@ -16,7 +16,9 @@ struct Reader<'a> {
 
 impl Reader<'_> {
     fn place(&mut self, needle: &str) -> Span {
-        let Some(found) = self.text.text()[self.cursor..].find(needle) else { return self.text.slice(self.cursor..self.cursor) };
+        let Some(found) = self.text.text()[self.cursor..].find(needle) else {
+            return self.text.slice(self.cursor..self.cursor);
+        };
         self.cursor += found + needle.len();
         self.text.slice(self.cursor - needle.len()..self.cursor)
     }
@@ -25,13 +27,19 @@ impl Reader<'_> {
         let text = match value {
             Value::String(text) if !text.trim().is_empty() => text.clone(),
             Value::Number(number) => number.to_string(),
-            _ => return Err(bad!(self.place(&value.to_string()), "expected a number or a formula in quotes, found {value}")),
+            _ => {
+                return Err(bad!(
+                    self.place(&value.to_string()),
+                    "expected a number or a formula in quotes, found {value}"
+                ));
+            }
         };
         cell::entry(&self.place(&text), &text)
     }
 
     fn list<T>(&mut self, value: &Value, item: impl Fn(&mut Self, &Value) -> Result<T>) -> Result<Vec<T>> {
-        let items = value.as_array().ok_or_else(|| bad!(self.place(&value.to_string()), "expected a list, found {value}"))?;
+        let items =
+            value.as_array().ok_or_else(|| bad!(self.place(&value.to_string()), "expected a list, found {value}"))?;
         items.iter().map(|value| item(self, value)).collect()
     }
 
@@ -56,20 +64,33 @@ impl Reader<'_> {
                 (_, "dense") => tableau.dense = Some(self.list(value, Reader::vector)?),
                 (_, "propagators") => tableau.propagators = Some(self.vector(value)?),
                 (_, "directions") => {
-                    tableau.directions = self.list(value, |reader, row| (!row.is_null()).then(|| reader.vector(row)).transpose())?;
+                    tableau.directions =
+                        self.list(value, |reader, row| (!row.is_null()).then(|| reader.vector(row)).transpose())?;
                 }
                 (_, "name") => tableau.name = value.as_str().map(String::from),
-                (_, "version") if !value.to_string().trim_matches('"').parse().is_ok_and(|version: f64| version <= VERSION as f64) => {
-                    return Err(bad!(place, "this file has format version {value}, and this kutta reads up to {VERSION}"));
+                (_, "version")
+                    if !value
+                        .to_string()
+                        .trim_matches('"')
+                        .parse()
+                        .is_ok_and(|version: f64| version <= VERSION as f64) =>
+                {
+                    return Err(bad!(
+                        place,
+                        "this file has format version {value}, and this kutta reads up to {VERSION}"
+                    ));
                 }
                 (_, "solutions") => {
                     return match value.as_array().map(Vec::as_slice) {
                         Some([only]) => self.tableau(only),
-                        _ => Err(bad!(place, "this is a list of solutions, not one tableau").with_help("take one out, or narrow the request with --set")),
+                        _ => Err(bad!(place, "this is a list of solutions, not one tableau")
+                            .with_help("take one out, or narrow the request with --set")),
                     };
                 }
                 (_, "free" | "nonzero" | "relations" | "inequalities" | "decimals") => {}
-                _ if value.is_array() => tableau.notes.push(format!("The key \"{key}\" is not part of a tableau and was not read.")),
+                _ if value.is_array() => {
+                    tableau.notes.push(format!("The key \"{key}\" is not part of a tableau and was not read."))
+                }
                 _ => {}
             }
         }
@@ -85,8 +106,12 @@ impl Reader<'_> {
 
 /// The object in a text that is JSON, but for comments or a Markdown fence around it.
 pub fn find(text: &Span) -> Option<Span> {
-    let is_framing = |line: &Span| line.text().trim().is_empty() || ["```", "//", "#"].iter().any(|mark| line.text().trim_start().starts_with(mark));
-    let (first, last) = (text.lines().find(|line| !is_framing(line))?, text.lines().filter(|line| !is_framing(line)).last()?);
+    let is_framing = |line: &Span| {
+        line.text().trim().is_empty()
+            || ["```", "//", "#"].iter().any(|mark| line.text().trim_start().starts_with(mark))
+    };
+    let (first, last) =
+        (text.lines().find(|line| !is_framing(line))?, text.lines().filter(|line| !is_framing(line)).last()?);
     let object = first.to(&last);
     object.text().trim_start().strip_prefix('{')?.trim_start().starts_with(['"', '\'', '}']).then_some(object)
 }
@@ -96,7 +121,11 @@ pub fn read(text: &Span) -> Result<TableauText> {
         let line = text.lines().nth(error.line().saturating_sub(1)).unwrap_or_else(|| text.after(text.text().len()));
         let column = line.text().floor_char_boundary(error.column().saturating_sub(1));
         let message = error.to_string();
-        bad!(line.slice(column..column), "this is not valid JSON: {}", message.split(" at line").next().unwrap_or_default())
+        bad!(
+            line.slice(column..column),
+            "this is not valid JSON: {}",
+            message.split(" at line").next().unwrap_or_default()
+        )
     })?;
     Reader { text, cursor: 0 }.tableau(&value)
 }

@@ -15,7 +15,11 @@ fn argument(text: &str) -> Result<(&str, &str)> {
             depth == 0
         }),
         Some('\\') => return Ok(text.split_at(1 + text[1..].bytes().take_while(u8::is_ascii_alphabetic).count())),
-        first => return first.map(|c| text.split_at(c.len_utf8())).ok_or_else(|| Error::input("a LaTeX command lacks its argument")),
+        first => {
+            return first
+                .map(|c| text.split_at(c.len_utf8()))
+                .ok_or_else(|| Error::input("a LaTeX command lacks its argument"));
+        }
     };
     end.map(|end| (&text[1..end], &text[end + 1..])).ok_or_else(|| Error::input("a brace is not closed"))
 }
@@ -52,7 +56,8 @@ fn convert(mut rest: &str, depth: usize) -> Result<String> {
             '\\' => {
                 let letters = rest.bytes().take_while(u8::is_ascii_alphabetic).count();
                 let command;
-                (command, rest) = rest.split_at(if letters == 0 { rest.chars().next().map_or(0, char::len_utf8) } else { letters });
+                (command, rest) =
+                    rest.split_at(if letters == 0 { rest.chars().next().map_or(0, char::len_utf8) } else { letters });
                 match command {
                     "frac" | "tfrac" | "dfrac" | "cfrac" | "nicefrac" | "sfrac" => {
                         if out.trim_end().ends_with(|c: char| c.is_ascii_digit()) && pattern!(r"^\s*(\{\d+\}|\d)\s*(\{\d+\}|\d)").is_match(rest) {
@@ -122,14 +127,20 @@ pub fn read(text: &Span) -> Result<TableauText> {
     let mut tables = opening.find_iter(&content);
     let Some(found) = tables.next() else { return equations(text, &content) };
     if let Some(second) = tables.next() {
-        return Err(bad!(text.slice(second.range()), "there is a second table here").with_help("keep the one to be read"));
+        return Err(
+            bad!(text.slice(second.range()), "there is a second table here").with_help("keep the one to be read")
+        );
     }
     let (columns, rest) = argument(&content[found.end()..]).map_err(|error| error.at(&text.slice(found.range())))?;
-    let body = &rest[..rest.find("\\end{").ok_or_else(|| bad!(text.slice(found.range()), "this table has no \\end"))?];
-    let has_nodes = pattern!(r"^\|?\s*[lcr]\s*\|").is_match(columns) && columns.trim_matches('|').matches('|').count() == 1;
+    let body =
+        &rest[..rest.find("\\end{").ok_or_else(|| bad!(text.slice(found.range()), "this table has no \\end"))?];
+    let has_nodes =
+        pattern!(r"^\|?\s*[lcr]\s*\|").is_match(columns) && columns.trim_matches('|').matches('|').count() == 1;
     let outside = format!("{}\n{}", &content[..found.start()], &rest[body.len()..]);
-    let constants = pattern!(r"(\\[a-z]+|\b[a-z])\s*=[^$,\n]*").find_iter(&outside).filter_map(|found| plain(found.as_str()).ok());
-    let constants: Vec<_> = constants.filter_map(|line| assignments::constant(text, line.trim_end_matches(['.', ' ']))).collect();
+    let constants =
+        pattern!(r"(\\[a-z]+|\b[a-z])\s*=[^$,\n]*").find_iter(&outside).filter_map(|found| plain(found.as_str()).ok());
+    let constants: Vec<_> =
+        constants.filter_map(|line| assignments::constant(text, line.trim_end_matches(['.', ' ']))).collect();
     shape::arrange(rows(text, body, content.len() - rest.len())?, has_nodes, &constants)
 }
 
@@ -139,10 +150,15 @@ fn equations(text: &Span, content: &str) -> Result<TableauText> {
     let content = &*pattern!(r"\\fit\[[^\]]*\]\{\$(.*)\$\}").replace_all(content, "$1");
     let matrix = pattern!(r"(?s)\\begin\{[pb]matrix\}(.*?)\\end\{[pb]matrix\}(\^\{?(T|\\top)\}?)?");
     let content = matrix.replace_all(content, |found: &regex_lite::Captures| {
-        let rows: Vec<String> = found[1].split("\\\\").filter(|row| !row.trim().is_empty()).map(|row| format!("({})", row.replace('&', "),("))).collect();
+        let rows: Vec<String> = found[1]
+            .split("\\\\")
+            .filter(|row| !row.trim().is_empty())
+            .map(|row| format!("({})", row.replace('&', "),(")))
+            .collect();
         format!("[{}]", pattern!(r"\(\s*\)").replace_all(&rows.join(";"), "0").replace('\n', " "))
     });
-    let content = pattern!(r"\\(begin|end)\{[a-z*]+\}|\\q?quad|\\\\|\\[\[\]]|\$").replace_all(&content, "\n").replace('&', "");
+    let content =
+        pattern!(r"\\(begin|end)\{[a-z*]+\}|\\q?quad|\\\\|\\[\[\]]|\$").replace_all(&content, "\n").replace('&', "");
     let content = pattern!(r"\n\s*\{\}").replace_all(&content, " ");
     let lines = content.lines().filter(|line| line.contains('=') && !line.trim_start().starts_with("\\use"));
     let lines: Vec<String> = lines.map(plain).collect::<Result<_>>().map_err(|error| error.at(&text.slice(0..0)))?;

@@ -91,12 +91,17 @@ impl TableauText {
         self.c.resize(s, None);
         match &self.b_hat {
             Some(second) if second.len() == s + 1 => {
-                self.notes.push("The embedded weights have one entry more than b: it is taken as the weight of f(t + h, y_next).".into());
+                self.notes.push(
+                    "The embedded weights have one entry more than b: it is taken as the weight of f(t + h, y_next)."
+                        .into(),
+                );
                 self.a.push(self.b.clone());
                 self.b.push(zero.clone());
                 self.c.push(Some(Expr::integer(1)));
             }
-            Some(second) if second.len() != s => return Err(bad!(place(second), "there are {s} weights, but {} embedded weights", second.len())),
+            Some(second) if second.len() != s => {
+                return Err(bad!(place(second), "there are {s} weights, but {} embedded weights", second.len()));
+            }
             _ => {}
         }
         let s = self.b.len();
@@ -133,7 +138,8 @@ impl Part {
             "a" => Some(Part::A),
             "b" | "b^t" | "weights" => Some(Part::B),
             "c" | "nodes" => Some(Part::C),
-            "bhat" | "hatb" | "bh" | "bstar" | "bs" | "b*" | "b^*" | "b^" | "b'" | "b̂" | "bembedded" | "bemb" | "embedded" => Some(Part::BHat),
+            "bhat" | "hatb" | "bh" | "bstar" | "bs" | "b*" | "b^*" | "b^" | "b'" | "b̂" | "bembedded" | "bemb"
+            | "embedded" => Some(Part::BHat),
             "e" | "er" | "err" | "error" | "errorweights" | "berr" | "berror" | "btilde" | "db" => Some(Part::Error),
             _ => None,
         }

@@ -21,12 +21,21 @@ impl Cell {
     /// In a grid a stray word is far likelier than a parameter, so only names such as `c2` and `gamma` pass for one.
     fn value(&self, constants: Constants) -> Result<Expr> {
         if pattern!(r"^\(\d[\d.,]*\)$").is_match(self.place.text()) {
-            return Err(bad!(self.place, "is this number negative, as in accounts?").with_help("write it with a minus sign, or without the parentheses"));
+            return Err(bad!(self.place, "is this number negative, as in accounts?")
+                .with_help("write it with a minus sign, or without the parentheses"));
         }
         let value = cell::entry(&self.place, &self.text)?.inline(constants)?;
-        let parameter = pattern!(r"^([ad-zA-Z\x{391}-\x{3c9}]|[A-Za-z\x{391}-\x{3c9}](_hat)?[\d_]+|hA|(alpha|beta|gamma|delta|epsilon|zeta|eta|theta|kappa|lambda|mu|nu|xi|pi|rho|sigma|tau|phi|chi|psi|omega)[\d_]*)$");
-        let stray = value.nodes().filter_map(Expr::as_name).any(|name| !parameter.is_match(name)) || self.text.eq_ignore_ascii_case("n/a");
-        if stray { Err(bad!(self.place, "`{}` is not a number", self.text).with_help("a parameter has a name such as c2 or gamma")) } else { Ok(value) }
+        let parameter = pattern!(
+            r"^([ad-zA-Z\x{391}-\x{3c9}]|[A-Za-z\x{391}-\x{3c9}](_hat)?[\d_]+|hA|(alpha|beta|gamma|delta|epsilon|zeta|eta|theta|kappa|lambda|mu|nu|xi|pi|rho|sigma|tau|phi|chi|psi|omega)[\d_]*)$"
+        );
+        let stray = value.nodes().filter_map(Expr::as_name).any(|name| !parameter.is_match(name))
+            || self.text.eq_ignore_ascii_case("n/a");
+        if stray {
+            Err(bad!(self.place, "`{}` is not a number", self.text)
+                .with_help("a parameter has a name such as c2 or gamma"))
+        } else {
+            Ok(value)
+        }
     }
 }
 
@@ -34,12 +43,19 @@ impl Row {
     /// The part that the first cell names, as in a row `b, 1/2, 1/2`.
     fn label(&self) -> Option<Part> {
         let text = &self.cells[0].text;
-        Part::named(text.strip_prefix("**").and_then(|bold| bold.strip_suffix("**")).unwrap_or(text)).filter(|part| !matches!(part, Part::A | Part::C))
+        Part::named(text.strip_prefix("**").and_then(|bold| bold.strip_suffix("**")).unwrap_or(text))
+            .filter(|part| !matches!(part, Part::A | Part::C))
     }
 
     /// Whether several plain numbers follow the first cell, so that the row is no remark whatever that says.
     fn has_numbers(&self) -> bool {
-        self.cells[1..].iter().filter(|cell| cell::entry(&cell.place, &cell.text).is_ok_and(|entry| !cell.text.is_empty() && entry.exact().is_ok())).count() >= 2
+        self.cells[1..]
+            .iter()
+            .filter(|cell| {
+                cell::entry(&cell.place, &cell.text).is_ok_and(|entry| !cell.text.is_empty() && entry.exact().is_ok())
+            })
+            .count()
+            >= 2
     }
 
     fn is_unnumbered(&self) -> bool {
@@ -49,14 +65,21 @@ impl Row {
     /// Whether the row is a title, a heading or a remark.
     fn is_prose(&self, constants: Constants, has_nodes: bool) -> bool {
         let numeric = |cell: &Cell| {
-            let known = |name: &str| name == "sqrt" || name == "root" || constants.iter().any(|(known, _)| known == name);
+            let known =
+                |name: &str| name == "sqrt" || name == "root" || constants.iter().any(|(known, _)| known == name);
             let words = pattern!(r"^[^\d.]*?([A-Za-z_]\w*)").captures(&cell.text);
             words.is_none_or(|words| known(&words[1]) || cell.text.contains(['\\', '$']) || words[1].starts_with("phi"))
         };
-        let heading = self.cells.iter().filter(|cell| !cell.text.is_empty()).all(|cell| pattern!(r"^\W*([abcAB]|stage|nodes?)[\W\dij_]*$").is_match(&cell.text));
+        let heading = self
+            .cells
+            .iter()
+            .filter(|cell| !cell.text.is_empty())
+            .all(|cell| pattern!(r"^\W*([abcAB]|stage|nodes?)[\W\dij_]*$").is_match(&cell.text));
         let formulas = || self.cells.iter().all(|cell| cell::entry(&cell.place, &cell.text).is_ok());
         let repeats_node = self.cells.get(1).is_some_and(|second| second.text == self.cells[0].text);
-        !repeats_node && (heading && self.label().is_none() || self.label().is_none() && !numeric(&self.cells[0]) && !(has_nodes && formulas()))
+        !repeats_node
+            && (heading && self.label().is_none()
+                || self.label().is_none() && !numeric(&self.cells[0]) && !(has_nodes && formulas()))
     }
 }
 
@@ -85,7 +108,10 @@ impl Layout {
         let (stages, weights) = rows.split_at_checked(rows.len().checked_sub(self.weights)?)?;
         let s = weights.iter().map(Vec::len).max()?.checked_sub(self.corner.into())?;
         let width = |row: &Entries| row.len().saturating_sub(self.nodes.into());
-        let strictly_lower = stages.iter().enumerate().all(|(i, row)| row.iter().skip(usize::from(self.nodes) + i + 1).flatten().all(is_zero));
+        let strictly_lower = stages
+            .iter()
+            .enumerate()
+            .all(|(i, row)| row.iter().skip(usize::from(self.nodes) + i + 1).flatten().all(is_zero));
         let complete = stages.len() == s || stages.len() + 1 == s && strictly_lower && s > 1;
         (complete && stages.iter().all(|row| width(row) <= s)).then_some(s)
     }
@@ -95,7 +121,8 @@ impl Layout {
         let near = |a: Option<f64>, b: Option<f64>| a.zip(b).is_some_and(|(a, b)| (a - b).abs() < 2e-3);
         let (stages, weights) = rows.split_at(rows.len() - self.weights);
         let sums = stages.iter().filter(|row| !row.is_empty() && near(approximate(&row[0]), total(&row[1..]))).count();
-        let consistent = weights.iter().all(|row| near(total(row.get(self.corner.into()..).unwrap_or_default()), Some(1.0)));
+        let consistent =
+            weights.iter().all(|row| near(total(row.get(self.corner.into()..).unwrap_or_default()), Some(1.0)));
         2 * usize::from((2 * sums > stages.len()) == self.nodes) + usize::from(consistent)
     }
 }
@@ -104,9 +131,12 @@ impl Layout {
 fn infer(rows: &[Entries], has_nodes: bool, weights: Option<usize>) -> Result<Layout> {
     let shapes = [(true, true), (true, false), (false, false)].into_iter().filter(|&(_, corner)| corner || !has_nodes);
     let layouts = shapes.flat_map(|(nodes, corner)| [1, 2].map(|weights| Layout { nodes, weights, corner }));
-    let mut fitting: Vec<(usize, Layout)> = (layouts.filter(|layout| weights.is_none_or(|count| count == layout.weights)))
-        .filter_map(|layout| Some((2 * layout.evidence(rows) + usize::from(layout.fits(rows)? + layout.weights == rows.len()), layout)))
-        .collect();
+    let mut fitting: Vec<(usize, Layout)> = (layouts
+        .filter(|layout| weights.is_none_or(|count| count == layout.weights)))
+    .filter_map(|layout| {
+        Some((2 * layout.evidence(rows) + usize::from(layout.fits(rows)? + layout.weights == rows.len()), layout))
+    })
+    .collect();
     fitting.sort_by_key(|(evidence, _)| std::cmp::Reverse(*evidence));
     let help = "put `|` after each node, and start each row of weights with `|` or an empty cell";
     match fitting[..] {
@@ -116,7 +146,8 @@ fn infer(rows: &[Entries], has_nodes: bool, weights: Option<usize>) -> Result<La
         }
         [(evidence, layout)] if evidence >= 2 || has_nodes => Ok(layout),
         [(first, layout), (second, _), ..] if first > second && first >= 4 => Ok(layout),
-        _ => Err(Error::input("it is not clear whether the first column holds the nodes, or which rows are weights").with_help(help)),
+        _ => Err(Error::input("it is not clear whether the first column holds the nodes, or which rows are weights")
+            .with_help(help)),
     }
 }
 
@@ -126,19 +157,31 @@ pub fn arrange(mut rows: Vec<Row>, has_nodes: bool, constants: Constants) -> Res
     while !has_nodes && !rows.is_empty() && rows.iter().all(|row| row.cells[0].text.is_empty()) {
         rows.iter_mut().for_each(|row| drop(row.cells.remove(0)));
     }
-    let numbering = |row: &Row| row.cells[0].text.is_empty() && row.cells.len() > 2 && row.cells.iter().enumerate().skip(1).all(|(j, cell)| cell.text == j.to_string());
+    let numbering = |row: &Row| {
+        row.cells[0].text.is_empty()
+            && row.cells.len() > 2
+            && row.cells.iter().enumerate().skip(1).all(|(j, cell)| cell.text == j.to_string())
+    };
     let top = rows.iter().take_while(|row| row.is_prose(constants, has_nodes) || numbering(row)).count();
     rows.drain(..top);
     while rows.last().is_some_and(|row| row.is_prose(constants, has_nodes) && !row.has_numbers()) {
         rows.pop();
     }
-    if let Some(total) = rows.last().map(|row| &row.cells[0]).filter(|cell| pattern!(r"(?i)^\W*(total|sum)").is_match(&cell.text)) {
+    if let Some(total) =
+        rows.last().map(|row| &row.cells[0]).filter(|cell| pattern!(r"(?i)^\W*(total|sum)").is_match(&cell.text))
+    {
         return Err(bad!(total.place, "a row of totals is no part of a tableau").with_help("take it out"));
     }
     // Weights may go by any name, such as `order 5`.
-    rows.iter_mut().rev().take(2).take_while(|row| row.is_unnumbered() || row.is_prose(constants, has_nodes)).filter(|row| row.label().is_none()).for_each(|row| row.cells[0].text.clear());
+    rows.iter_mut()
+        .rev()
+        .take(2)
+        .take_while(|row| row.is_unnumbered() || row.is_prose(constants, has_nodes))
+        .filter(|row| row.label().is_none())
+        .for_each(|row| row.cells[0].text.clear());
     if rows.len() < 2 {
-        return Err(Error::input("there is no tableau here").with_help("a tableau has rows of A and then a row of weights; see docs/tableaux.md"));
+        return Err(Error::input("there is no tableau here")
+            .with_help("a tableau has rows of A and then a row of weights; see docs/tableaux.md"));
     }
     if top > 0 && !has_nodes && rows.iter().all(|row| row.cells[0].text.is_empty()) {
         return arrange(rows, has_nodes, constants);
@@ -154,9 +197,16 @@ pub fn arrange(mut rows: Vec<Row>, has_nodes: bool, constants: Constants) -> Res
         entries.push(parsed);
     }
     let unnumbered = rows.iter().rev().take_while(|row| row.is_unnumbered()).count();
-    let ruled = rows.iter().rev().position(|row| row.after_rule).map(|below| below + 1).filter(|&below| below <= 2 && below + 1 < rows.len());
+    let ruled = rows
+        .iter()
+        .rev()
+        .position(|row| row.after_rule)
+        .map(|below| below + 1)
+        .filter(|&below| below <= 2 && below + 1 < rows.len());
     let layout = match (unnumbered, ruled) {
-        (1 | 2, _) if rows.len() > unnumbered && rows[rows.len() - 1].label().is_none() | has_nodes => Layout { nodes: true, weights: unnumbered, corner: true },
+        (1 | 2, _) if rows.len() > unnumbered && rows[rows.len() - 1].label().is_none() | has_nodes => {
+            Layout { nodes: true, weights: unnumbered, corner: true }
+        }
         (1 | 2, _) if rows.len() > unnumbered => {
             let nodes = entries[..rows.len() - unnumbered].iter().any(|row| row.len() >= entries[rows.len() - 1].len());
             let layout = |nodes| Layout { nodes, weights: unnumbered, corner: true };
@@ -165,25 +215,39 @@ pub fn arrange(mut rows: Vec<Row>, has_nodes: bool, constants: Constants) -> Res
         (_, Some(weights)) if unnumbered > 2 => Layout { nodes: true, weights, corner: true },
         (0, _) => infer(&entries, has_nodes, ruled.filter(|_| rows.iter().filter(|row| row.after_rule).count() <= 2))?,
         _ if has_nodes => infer(&entries, true, None)?,
-        _ => return Err(bad!(rows[rows.len() - unnumbered].cells[0].place, "{unnumbered} rows have no node, but a tableau has at most two rows of weights")),
+        _ => {
+            return Err(bad!(
+                rows[rows.len() - unnumbered].cells[0].place,
+                "{unnumbered} rows have no node, but a tableau has at most two rows of weights"
+            ));
+        }
     };
     assemble(&rows, entries, layout)
 }
 
 fn assemble(rows: &[Row], mut entries: Vec<Entries>, layout: Layout) -> Result<TableauText> {
-    let filled = |row: &[Option<Expr>]| -> Vec<Expr> { row.iter().map(|entry| entry.clone().unwrap_or_else(|| Expr::integer(0))).collect() };
+    let filled = |row: &[Option<Expr>]| -> Vec<Expr> {
+        row.iter().map(|entry| entry.clone().unwrap_or_else(|| Expr::integer(0))).collect()
+    };
     let split = entries.len() - layout.weights;
-    if let Some(stray) = rows[..split].iter().skip(1).find(|row| layout.nodes && row.is_unnumbered() && !rows[0].is_unnumbered()) {
-        return Err(bad!(stray.cells[0].place, "this row has no node, but more stages follow it").with_help("a file holds one tableau"));
+    if let Some(stray) =
+        rows[..split].iter().skip(1).find(|row| layout.nodes && row.is_unnumbered() && !rows[0].is_unnumbered())
+    {
+        return Err(bad!(stray.cells[0].place, "this row has no node, but more stages follow it")
+            .with_help("a file holds one tableau"));
     }
-    let mut weights: Vec<Vec<Expr>> = entries.split_off(split).iter().map(|row| filled(&row[layout.corner.into()..])).collect();
+    let mut weights: Vec<Vec<Expr>> =
+        entries.split_off(split).iter().map(|row| filled(&row[layout.corner.into()..])).collect();
     // Zeros at the end of a row of weights may be left blank, where cells or the other row show their place.
     for (row, raw) in weights.iter_mut().zip(&rows[split..]) {
         if raw.cells.len() - usize::from(layout.corner) >= split && row.len() < split {
             row.resize(split, Expr::integer(0));
         }
     }
-    if weights.len() == 2 && weights.iter().any(|row| row.len() == split) && weights.iter().all(|row| row.len() + 1 >= split) {
+    if weights.len() == 2
+        && weights.iter().any(|row| row.len() == split)
+        && weights.iter().all(|row| row.len() + 1 >= split)
+    {
         weights.iter_mut().filter(|row| row.len() < split).for_each(|row| row.push(Expr::integer(0)));
     }
     let mut labels: Vec<Option<Part>> = rows[split..].iter().map(Row::label).collect();

@@ -1,0 +1,52 @@
+# FLINT is rebuilt for each profile, so every target builds with --release.
+TARGET := $(or $(CARGO_TARGET_DIR),target)
+KUTTA := $(TARGET)/release/kutta
+PREFIX ?= $(or $(CARGO_HOME),$(HOME)/.cargo)
+FUZZ_SECONDS ?= 60
+
+.PHONY: run test build tools install pictures bench valgrind fuzz
+
+run: build
+	@$(KUTTA) run
+
+test: tools
+	cargo test --release --locked
+
+build: tools
+	@cargo build --release --locked --quiet
+
+tools:
+	@.ci/need cc m4 autoconf automake libtoolize
+	@[ -d $(TARGET)/release/deps ] || echo "The first build compiles GMP, MPFR and FLINT, which takes about ten minutes on two cores." >&2
+
+install: build
+	mkdir -p "$(PREFIX)/bin" "$(PREFIX)/share/man/man1" "$(PREFIX)/share/bash-completion/completions" \
+		"$(PREFIX)/share/zsh/site-functions" "$(PREFIX)/share/fish/vendor_completions.d"
+	install -m 755 $(KUTTA) "$(PREFIX)/bin/kutta"
+	$(KUTTA) man > "$(PREFIX)/share/man/man1/kutta.1"
+	$(KUTTA) completions bash > "$(PREFIX)/share/bash-completion/completions/kutta"
+	$(KUTTA) completions zsh > "$(PREFIX)/share/zsh/site-functions/_kutta"
+	$(KUTTA) completions fish > "$(PREFIX)/share/fish/vendor_completions.d/kutta.fish"
+
+pictures: build
+	$(KUTTA) run --out $(TARGET)/derived > /dev/null
+	cp $(TARGET)/derived/stability.svg $(TARGET)/derived/prothero-robinson.svg docs/
+
+bench: build
+	@.ci/venv $(TARGET)/peers nodepy six 'kauri[full]' tqdm sympy mpmath numpy
+	@for part in peers commands emitted; do $(TARGET)/peers/bin/python -B benches/$$part.py $(abspath $(KUTTA)) || exit; done
+
+# The test harness and FLINT's caches keep blocks to the end, so only those that nothing points to count.
+valgrind: tools
+	@.ci/need valgrind
+	cargo test --release --locked --lib --config \
+		"target.'cfg(all())'.runner = 'valgrind -q --error-exitcode=1 --leak-check=full --show-leak-kinds=definite,indirect --errors-for-leak-kinds=definite,indirect'" \
+		algebra:: -- --test-threads 1
+
+fuzz: tools
+	@cargo fuzz --version > /dev/null 2>&1 || cargo install cargo-fuzz --locked
+	@for parser in expression script tableau; do \
+		mkdir -p fuzz/corpus/$$parser && \
+		cargo fuzz run --sanitizer none $$parser fuzz/corpus/$$parser fuzz/seeds tests/fuzzed derivations -- \
+			-max_total_time=$(FUZZ_SECONDS) -max_len=400 -timeout=10 -dict=fuzz/words.dict || exit; \
+	done
