@@ -1,5 +1,6 @@
 //! What is true of a method: its order, its error terms, its stability, and its suspect coefficients.
 
+mod hunt;
 mod number;
 mod order;
 pub mod rounding;

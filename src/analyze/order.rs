@@ -81,7 +81,7 @@ pub trait Arithmetic: Scalar {
     /// Which of the residuals of one order fail.
     fn failing(level: &Level<Self>, tableau: &Butcher<Self>, weights: &[Self], tolerance: Option<&Ball>) -> Vec<usize>;
     /// An order that the weights cannot pass.
-    fn limit(tableau: &Butcher<Self>, weights: &Vec<Self>) -> usize;
+    fn limit(tableau: &Butcher<Self>, weights: &[Self]) -> usize;
     fn number(&self) -> Number;
     fn root(&self) -> Number;
     fn ball(&self) -> Option<&Ball>;
@@ -97,7 +97,7 @@ impl Arithmetic for Exact {
     fn failing(level: &Level<Exact>, _: &Tableau, _: &[Exact], _: Option<&Ball>) -> Vec<usize> {
         (0..level.residuals.len()).filter(|&i| !level.residuals[i].1.is_zero()).collect()
     }
-    fn limit(_: &Tableau, _: &Vec<Exact>) -> usize {
+    fn limit(_: &Tableau, _: &[Exact]) -> usize {
         usize::MAX
     }
     fn number(&self) -> Number {
@@ -137,7 +137,7 @@ impl Arithmetic for Ball {
         };
         doubtful.into_iter().take(3).filter(sharp).collect()
     }
-    fn limit(tableau: &Butcher<Ball>, weights: &Vec<Ball>) -> usize {
+    fn limit(tableau: &Butcher<Ball>, weights: &[Ball]) -> usize {
         rounding::order_limit(tableau, weights)
     }
     fn number(&self) -> Number {
@@ -194,7 +194,7 @@ fn by_assumptions<T: Arithmetic>(algebra: &StageAlgebra<T>, limit: usize) -> Opt
 pub fn climb<T: Arithmetic>(
     engine: &mut Weights<T>,
     tableau: &Butcher<T>,
-    weights: &Vec<T>,
+    weights: &[T],
     tolerance: Option<&Ball>,
 ) -> Result<Climb<T>> {
     let limit = if tolerance.is_some() { 2 * tableau.stages() + 2 } else { T::limit(tableau, weights) };
@@ -202,7 +202,7 @@ pub fn climb<T: Arithmetic>(
         Climb { order: 0, conditions: Some(0), largest: Ball::zero(64), residuals: Vec::new(), failing: Vec::new() };
     loop {
         if climb.order == 6 && !tableau.is_linearly_implicit() && !tableau.is_explicit() {
-            let algebra = StageAlgebra::of(&Butcher { b: weights.clone(), ..tableau.clone() });
+            let algebra = StageAlgebra::of(&Butcher { b: weights.to_vec(), ..tableau.clone() });
             if let Some((order, largest)) = by_assumptions(&algebra, limit).filter(|(order, _)| *order >= HIGH_ORDER) {
                 let residuals = if order <= HIGHEST_NORM { engine.residuals(order + 1, weights)? } else { Vec::new() };
                 let failing = (0..residuals.len()).filter(|&i| !residuals[i].1.may_vanish()).collect();

@@ -198,7 +198,7 @@ pub fn blur(value: &Ball, digits: usize) -> Ball {
 }
 
 /// The highest order that these weights can have, whatever their digits hide.
-pub fn order_limit(tableau: &Butcher<Ball>, weights: &Vec<Ball>) -> usize {
+pub fn order_limit(tableau: &Butcher<Ball>, weights: &[Ball]) -> usize {
     if tableau.is_linearly_implicit() {
         return 2 * tableau.stages() + 2;
     }

@@ -1,10 +1,11 @@
-//! Each command but `run`: from its flags to the library, and from the result to a report.
+//! The commands on methods: from its flags to the library, and from the result to a report.
 
 use super::arguments::*;
+use super::method::{analysed, constraints};
 use super::output::{self, Status};
 use super::{files, problem};
 use crate::analyze::{Analysis, Options};
-use crate::derive::{self, Derivation};
+use crate::derive::{self};
 use crate::emit::{self, Language, Precision};
 use crate::error::{Error, Result, Span, bad};
 use crate::expand::stiff::StiffConditions;
@@ -12,40 +13,13 @@ use crate::expand::{Condition, taylor, tree_conditions};
 use crate::limits;
 use crate::method::{Method, Structure};
 use crate::report::methods::Listed;
-use crate::report::{self, json};
-use crate::script::{self, Judgement, PictureData, Resolver, catalogue};
+use crate::report::{self, Document, json};
+use crate::script::{self, Judgement, PictureData, catalogue};
+use crate::syntax::parse_claim;
 use crate::syntax::script::{Claim, Goal, Sense, Stepping};
-use crate::syntax::{Calls, Relation, parse_claim, parse_relations, text};
 use crate::trees::Trees;
-use clap::CommandFactory;
 use rayon::prelude::*;
 use std::sync::Arc;
-
-fn named(name: &str, resolver: &Resolver) -> Result<Method> {
-    if name == "-" {
-        resolver.method_in(&text::read("stdin", std::io::stdin())?, None)
-    } else {
-        resolver.method(&Span::of("METHOD", name))
-    }
-}
-
-fn analysed(names: &[String]) -> Result<Vec<Arc<Analysis>>> {
-    if names.is_empty() {
-        return Err(Error::input("name at least one method"));
-    }
-    names
-        .iter()
-        .map(|name| Ok(Arc::new(Analysis::new(named(name, &Resolver::default())?, Options::default()))))
-        .collect()
-}
-
-fn constraints(values: &[String]) -> Result<Vec<Relation>> {
-    Ok(values
-        .iter()
-        .map(|value| parse_relations(&Span::of("--set", value), Calls::Constraints))
-        .collect::<Result<Vec<_>>>()?
-        .concat())
-}
 
 fn claims(values: &[String]) -> Result<Vec<Claim>> {
     Ok(values.iter().map(|value| parse_claim(&Span::of("--claim", value))).collect::<Result<Vec<_>>>()?.concat())
@@ -58,34 +32,6 @@ fn at_least_one(value: usize, flag: &str) -> Result<usize> {
 fn digits(digits: Option<usize>, entries: usize) -> Result<Option<usize>> {
     let digits = digits.map(|digits| limits::DIGITS.check(at_least_one(digits, "--digits")?)).transpose()?;
     limits::PRINTED_DIGITS.check(digits.unwrap_or(0).saturating_mul(entries)).map(|_| digits)
-}
-
-impl Chosen {
-    fn method(&self) -> Result<Method> {
-        let (resolver, constraints) =
-            (Resolver { budget: output::budget(self.search.timeout)?, ..Resolver::default() }, constraints(&self.set)?);
-        let mut method = named(&self.method, &resolver)?;
-        let derivation = match self.embedded {
-            Some(order) => Some(derive::embed(&method, order, &constraints, &[], &resolver.budget)?),
-            None => (!constraints.is_empty())
-                .then(|| derive::derive(&method, None, &constraints, &[], &resolver.budget))
-                .transpose()?,
-        };
-        if let Some(Derivation { mut methods, remarks, .. }) = derivation {
-            let count = methods.len();
-            method = methods.pop().filter(|_| count == 1).ok_or_else(|| match count {
-                0 => Error::input(format!(
-                    "`{}` has no {} that meet this request",
-                    method.name,
-                    if self.embedded.is_some() { "embedded weights, other than b itself," } else { "members" }
-                )),
-                _ => Error::input(format!("{count} methods meet this request"))
-                    .with_help("pick one with a further --set"),
-            })?;
-            method.notes.extend(remarks);
-        }
-        self.dense.map_or(Ok(method.clone()), |order| derive::dense_output(&method, order))
-    }
 }
 
 pub fn conditions(arguments: &Conditions) -> Result<Status> {
@@ -126,7 +72,7 @@ pub fn conditions(arguments: &Conditions) -> Result<Status> {
     output::show(
         arguments.output.format,
         || Ok(json::conditions(&conditions)),
-        |document| Ok(*document = report::working::conditions(title, legend, &conditions)),
+        || Ok(report::working::conditions(title, legend, &conditions)),
     )?;
     // Freeing a million formulas takes longer than ending the process.
     std::mem::forget(conditions);
@@ -139,7 +85,7 @@ pub fn trees(arguments: &TreeList) -> Result<Status> {
     output::show(
         arguments.output.format,
         || Ok(json::trees(&trees, order)),
-        |document| Ok(*document = report::working::trees(&trees, order)),
+        || Ok(report::working::trees(&trees, order)),
     )?;
     Ok(Status::Success)
 }
@@ -167,9 +113,11 @@ pub fn derive(arguments: &Derive) -> Result<Status> {
     output::show(
         arguments.output.format,
         || Ok(json::derivation(&derivation, digits)),
-        |document| {
-            document.heading(1, format!("The {} methods of order {}", method.name, goal.order));
-            Ok(document.derivation(2, &derivation, digits))
+        || {
+            Ok(Document::of(|document| {
+                document.heading(1, format!("The {} methods of order {}", method.name, goal.order));
+                document.derivation(2, &derivation, digits);
+            }))
         },
     )?;
     derivation.require_finished().map(|()| Status::Success)
@@ -193,7 +141,7 @@ pub fn list(output: &Output) -> Result<Status> {
     output::show(
         output.format,
         || Ok(json::list(&methods, &problems)),
-        |document| Ok(*document = report::methods::list(&methods, &problems)),
+        || Ok(report::methods::list(&methods, &problems)),
     )?;
     Ok(Status::Success)
 }
@@ -204,7 +152,7 @@ pub fn show(arguments: &Show) -> Result<Status> {
     output::show(
         arguments.output.format,
         || Ok(json::method(&method, digits)),
-        |document| Ok(document.method(1, &method, digits)),
+        || Ok(Document::of(|document| document.method(1, &method, digits))),
     )?;
     Ok(Status::Success)
 }
@@ -224,7 +172,10 @@ pub fn check(arguments: &Check) -> Result<Status> {
     output::show(
         arguments.output.format,
         || json::check(&analysis, &suspects),
-        |document| document.check(1, &analysis, &suspects),
+        || {
+            let mut document = Document::default();
+            document.check(1, &analysis, &suspects).map(|()| document)
+        },
     )?;
     Ok(Status::of(suspects.is_empty() && analysis.orders()?.main.order >= arguments.expect_order.unwrap_or(0)))
 }
@@ -242,9 +193,11 @@ pub fn integrate(arguments: &Integrate) -> Result<Status> {
     output::show(
         arguments.output.format,
         || Ok(json::integration(&run, &judgements)),
-        |document| {
-            document.integration(1, &run);
-            Ok(document.claims(&judgements.iter().collect::<Vec<_>>()))
+        || {
+            Ok(Document::of(|document| {
+                document.integration(1, &run);
+                document.claims(&judgements.iter().collect::<Vec<_>>());
+            }))
         },
     )?;
     run.unexpected_failure().map_or(Ok(Status::of(judgements.iter().all(Judgement::passes))), Err)
@@ -259,9 +212,11 @@ pub fn converge(arguments: &Converge) -> Result<Status> {
     output::show(
         arguments.output.format,
         || Ok(json::convergence(&study, &judgements)),
-        |document| {
-            document.convergence(1, &study);
-            Ok(document.claims(&judgements.iter().collect::<Vec<_>>()))
+        || {
+            Ok(Document::of(|document| {
+                document.convergence(1, &study);
+                document.claims(&judgements.iter().collect::<Vec<_>>());
+            }))
         },
     )?;
     // A coarse step may well blow up. Only a failure at the finest leaves nothing observed.
@@ -330,41 +285,4 @@ pub fn plot(arguments: &Plot) -> Result<Status> {
     };
     files::replace(&arguments.output, &report::plot::draw(&picture).encoded(&arguments.output.to_string_lossy())?)
         .map(|()| Status::Success)
-}
-
-pub fn completions(shell: clap_complete::Shell) -> Result<Status> {
-    let mut script = Vec::new();
-    clap_complete::generate(shell, &mut Cli::command(), "kutta", &mut script);
-    output::print(&script).map(|()| Status::Success)
-}
-
-/// One page, with a section for each command.
-pub fn man() -> Result<Status> {
-    let (mut page, mut command) = (Vec::new(), Cli::command().disable_help_subcommand(true));
-    command.build();
-    let mut write = || -> std::io::Result<()> {
-        let whole = clap_mangen::Man::new(command.clone());
-        whole.render_title(&mut page)?;
-        whole.render_name_section(&mut page)?;
-        whole.render_synopsis_section(&mut page)?;
-        whole.render_extra_section(&mut page)?;
-        for own in command.get_subcommands() {
-            let (man, mut section) = (clap_mangen::Man::new(own.clone()), Vec::new());
-            man.render_description_section(&mut section)?;
-            man.render_synopsis_section(&mut section)?;
-            man.render_options_section(&mut section)?;
-            man.render_extra_section(&mut section)?;
-            page.extend(
-                format!(
-                    ".SH \"KUTTA {}\"\n{}",
-                    own.get_name().to_uppercase(),
-                    String::from_utf8_lossy(&section).replace(".SH EXTRA", ".PP").replace(".SH", ".SS")
-                )
-                .bytes(),
-            );
-        }
-        Ok(())
-    };
-    write().map_err(|error| Error::unfinished(format!("cannot write the manual: {error}")))?;
-    output::print(String::from_utf8_lossy(&page).replace(".SH EXTRA", ".SH USAGE").as_bytes()).map(|()| Status::Success)
 }

@@ -3,6 +3,8 @@
 mod arguments;
 mod commands;
 mod files;
+mod manual;
+mod method;
 mod output;
 mod problem;
 mod run;
@@ -46,7 +48,7 @@ fn dispatch(command: Command) -> crate::Result<Status> {
         Command::Converge(arguments) => commands::converge(&arguments),
         Command::Emit(arguments) => commands::emit(&arguments),
         Command::Plot(arguments) => commands::plot(&arguments),
-        Command::Completions { shell } => commands::completions(shell),
-        Command::Man => commands::man(),
+        Command::Completions { shell } => manual::completions(shell),
+        Command::Man => manual::man(),
     }
 }

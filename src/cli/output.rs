@@ -48,7 +48,7 @@ pub fn note(message: &str) {
 pub fn show(
     format: Format,
     json: impl FnOnce() -> Result<serde_json::Value>,
-    document: impl FnOnce(&mut Document) -> Result<()>,
+    document: impl FnOnce() -> Result<Document>,
 ) -> Result<()> {
     if format == Format::Json {
         return print(report::json::text(json()?).as_bytes());
@@ -56,9 +56,7 @@ pub fn show(
     let stdout = std::io::stdout();
     let columns = std::env::var("COLUMNS").ok().and_then(|columns| columns.parse().ok());
     let width = columns.or_else(|| terminal_size::terminal_size_of(&stdout).map(|(width, _)| width.0.into()));
-    let mut report = Document::default();
-    document(&mut report)?;
-    print(report::render(&report, format, Terminal { width, colour: has_colour(&stdout) }).as_bytes())
+    print(report::render(&document()?, format, Terminal { width, colour: has_colour(&stdout) }).as_bytes())
 }
 
 /// Shows an error under the line that it points at.

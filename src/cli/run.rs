@@ -101,10 +101,11 @@ pub fn run(arguments: &Run) -> Result<Status> {
         output::show(
             format,
             || Ok(json::run(&outcomes, true)),
-            |document| {
+            || {
+                let mut document = Document::default();
                 outcomes.iter().filter(|_| full).try_for_each(|outcome| document.script(outcome))?;
                 document.summary(&outcomes, !full);
-                Ok(())
+                Ok(document)
             },
         )?;
     }

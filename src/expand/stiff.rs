@@ -84,8 +84,10 @@ impl StiffConditions {
     pub fn residuals(&self, method: &Exponential, weights: &[Operator], condition: Stiff, weak: bool) -> Vec<Tensor> {
         let Stiff::Tree(tree) = condition else {
             let pattern = method.butcher().map(|entry| Exact::from(i32::from(!entry.is_zero())));
-            let used =
-                pattern.needed_by([&weights.iter().map(|weight| Exact::from(i32::from(!weight.is_zero()))).collect()]);
+            let used = pattern.needed_by([&weights
+                .iter()
+                .map(|weight| Exact::from(i32::from(!weight.is_zero())))
+                .collect::<Vec<_>>()]);
             let defects = |i: usize| {
                 [
                     psi(1, &method.a[i], &method.c, &method.c[i]),

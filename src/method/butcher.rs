@@ -231,10 +231,10 @@ impl<T: Scalar> Butcher<T> {
     }
 
     /// The stages that some weights depend on, directly or not.
-    pub fn needed_by<'a>(&'a self, rows: impl IntoIterator<Item = &'a Vec<T>>) -> Vec<bool> {
+    pub fn needed_by<'a, R: AsRef<[T]> + ?Sized + 'a>(&'a self, rows: impl IntoIterator<Item = &'a R>) -> Vec<bool> {
         let mut needed = vec![false; self.stages()];
         let mut pending: Vec<usize> =
-            rows.into_iter().flat_map(|row| (0..row.len()).filter(|&i| !row[i].vanishes())).collect();
+            rows.into_iter().map(R::as_ref).flat_map(|row| (0..row.len()).filter(|&i| !row[i].vanishes())).collect();
         while let Some(i) = pending.pop() {
             if !std::mem::replace(&mut needed[i], true) {
                 pending.extend((0..self.stages()).filter(|&j| !needed[j] && self.uses(i, j)));

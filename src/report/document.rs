@@ -98,6 +98,12 @@ pub fn counted(count: usize, noun: &str) -> String {
 }
 
 impl Document {
+    pub fn of(write: impl FnOnce(&mut Document)) -> Document {
+        let mut document = Document::default();
+        write(&mut document);
+        document
+    }
+
     pub fn heading(&mut self, level: usize, text: impl Into<String>) {
         self.blocks.push(Block::Heading(level, text.into()));
     }

@@ -215,10 +215,8 @@ impl Scope {
             ));
         }
         let (mut signs, mut shown) = (Vec::new(), None);
-        for start in 0..if symbols.is_empty() { 1 } else { SAMPLES.len() } {
-            let sample = |k: usize| {
-                Exact::ratio(SAMPLES[start].0 + 11 * k as i32 * (start as i32 + 1), SAMPLES[start].1 + 17 * k as i32)
-            };
+        for (start, &(top, bottom)) in (1..).zip(&SAMPLES).take(if symbols.is_empty() { 1 } else { SAMPLES.len() }) {
+            let sample = |k: usize| Exact::ratio(top + 11 * k as i32 * start, bottom + 17 * k as i32);
             let point: Bindings = symbols.iter().enumerate().map(|(k, name)| (name.clone(), sample(k))).collect();
             let (a, b) = (self.ball(left, &point, SAMPLE_BITS)?, self.ball(right, &point, SAMPLE_BITS)?);
             signs.extend(

@@ -4,6 +4,7 @@ pub mod catalogue;
 mod compare;
 mod convergence;
 mod integration;
+mod interpreter;
 mod picture;
 mod quantities;
 mod resolve;
@@ -15,9 +16,9 @@ mod verdict;
 
 pub use convergence::{ConvergenceStudy, Studied, study_convergence};
 pub use integration::{Integration, integrate, prepare};
+pub use interpreter::run;
 pub use picture::{Curve, PictureData, Zeros};
 pub use resolve::Resolver;
-pub use session::run;
 pub use verdict::Judgement;
 
 use crate::analyze::Analysis;

@@ -1,18 +1,13 @@
-//! The interpreter: what each statement does.
+//! What a script has defined so far, and looking up names in it.
 
-use super::catalogue::{self, key};
+use super::Event;
+use super::catalogue::key;
 use super::resolve::{Constants, Resolver};
-use super::{Event, Judgement, Outcome, PictureData, convergence, integration, quantities};
 use crate::analyze::{Analysis, Options};
-use crate::derive::{self, Derivation};
-use crate::emit::{self, Language, Precision};
 use crate::error::{Error, Result, Span, bad};
-use crate::expand::{stiff, taylor};
-use crate::method::{Method, Scheme, Structure, from_equations};
+use crate::method::Method;
 use crate::step::Problem;
 use crate::syntax::script::*;
-use crate::syntax::{Relation, parse_script, tableau};
-use std::path::Path;
 use std::sync::Arc;
 
 /// A name stands for all the solutions that are left for it: usually one.
@@ -20,39 +15,17 @@ pub type Solutions = Vec<Arc<Analysis>>;
 
 #[derive(Default)]
 pub struct Session {
-    resolver: Resolver,
+    pub resolver: Resolver,
     pub constants: Constants,
-    methods: Vec<(String, Solutions)>,
-    problems: Vec<(ProblemText, Constants)>,
+    pub methods: Vec<(String, Solutions)>,
+    pub problems: Vec<(ProblemText, Constants)>,
     /// The method that claims are about.
     pub subject: Option<Solutions>,
-    title: Option<String>,
-    events: Vec<Event>,
+    pub title: Option<String>,
+    pub events: Vec<Event>,
 }
 
-pub fn run(script: &Span, resolver: Resolver) -> Outcome {
-    let mut session = Session::new(resolver);
-    let error = parse_script(script).and_then(|statements| {
-        if statements.is_empty() {
-            return Err(bad!(script.slice(0..0), "the script has no statements"));
-        }
-        statements.iter().enumerate().try_for_each(|(i, statement)| session.execute(statement, statements.get(i + 1)))
-    });
-    let name = Path::new(script.source().map_or("", |source| &source.name))
-        .file_stem()
-        .unwrap_or_default()
-        .to_string_lossy()
-        .into();
-    let methods = session
-        .methods
-        .iter()
-        .filter(|(_, solutions)| solutions.len() == 1)
-        .map(|(_, solutions)| solutions[0].method.clone())
-        .collect();
-    Outcome { name, title: session.title, events: session.events, methods, error: error.err() }
-}
-
-fn analysed(methods: impl IntoIterator<Item = Method>) -> Solutions {
+pub fn analysed(methods: impl IntoIterator<Item = Method>) -> Solutions {
     methods
         .into_iter()
         .map(|method| Arc::new(Analysis::new(method, Options { digits: 60, ..Options::default() })))
@@ -121,7 +94,7 @@ impl Session {
     }
 
     /// A definition without a name sets the first parameter.
-    fn with_parameters(&self, mut text: ProblemText, parameters: &[Definition]) -> Result<ProblemText> {
+    pub fn with_parameters(&self, mut text: ProblemText, parameters: &[Definition]) -> Result<ProblemText> {
         for Definition { name, value } in parameters {
             let known: Vec<String> = text.parameters.iter().map(|parameter| parameter.name.clone()).collect();
             let missing = || {
@@ -174,245 +147,12 @@ impl Session {
         }
     }
 
-    fn define(&mut self, name: &str, methods: Vec<Method>) {
+    pub fn define(&mut self, name: &str, methods: Vec<Method>) {
         let solutions = analysed(methods);
         self.subject = Some(solutions.clone());
         match self.methods.iter_mut().find(|(known, _)| key(known) == key(name)) {
             Some((_, known)) => *known = solutions,
             None => self.methods.push((name.into(), solutions)),
         }
-    }
-
-    /// Replaces each solution of a method by what `refine` makes of it.
-    fn refine(&self, name: &Span, refine: impl Fn(&Method) -> Result<Derivation>) -> Result<Derivation> {
-        self.solutions(name)?
-            .iter()
-            .try_fold(Derivation { complete: true, ..Derivation::default() }, |all, solution| {
-                Ok(all.and(refine(&solution.method)?))
-            })
-    }
-
-    fn conclude(
-        &mut self,
-        name: &Span,
-        derivation: Derivation,
-        statement: &Statement,
-        next: Option<&Statement>,
-    ) -> Result<()> {
-        self.define(name.text(), derivation.methods.clone());
-        let (is_empty, finished) = (derivation.methods.is_empty(), derivation.require_finished());
-        self.events
-            .push(Event::Solved(statement.span.text().split_whitespace().collect::<Vec<_>>().join(" "), derivation));
-        finished?;
-        let is_expected = matches!(next, Some(Statement { action: Action::Claim(claim), .. }) if claim.relation.left.mentions("solutions"));
-        if is_empty && !is_expected {
-            self.events.push(Event::Claim(Judgement::unsolved(&statement.span)));
-        }
-        Ok(())
-    }
-
-    fn method(&mut self, text: &MethodText) -> Result<Derivation> {
-        if self.methods.iter().any(|(known, _)| key(known) == key(text.name.text())) {
-            return Err(bad!(text.name, "there is a method `{}` already", text.name.text()));
-        }
-        let single = |method: Method| Derivation { methods: vec![method], complete: true, ..Derivation::default() };
-        let mut derivation = match &text.body {
-            MethodBody::Equations { unknowns, parameters, equations } => {
-                self.events.push(Event::Defined(text.name.text().into(), equations.clone()));
-                single(from_equations(&text.name, unknowns, parameters, equations, &self.constants)?)
-            }
-            MethodBody::Generic { stages, structure } => {
-                let structure = structure.as_ref().map_or(Ok(Structure::Explicit), |name| {
-                    Structure::named(name.text()).map_err(|error| error.at(name))
-                })?;
-                single(structure.generic(*stages)?)
-            }
-            MethodBody::Tableau(block) => single(Method::from_text("", tableau::read(block)?, &self.constants)?),
-            MethodBody::Instance { base, constraints } if constraints.is_empty() => {
-                self.refine(base, |method| Ok(single(method.clone())))?
-            }
-            MethodBody::Instance { base, constraints } => self.refine(base, |method| {
-                derive::derive(method, None, constraints, &self.constants, &self.resolver.budget)
-            })?,
-        };
-        for method in &mut derivation.methods {
-            (method.name, method.about) = (text.name.text().into(), text.about.clone());
-        }
-        Ok(derivation)
-    }
-
-    fn define_problem(&mut self, text: &ProblemText) -> Result<()> {
-        let (mut own, mut constants) = (text.clone(), self.constants.clone());
-        if let Some(base) = &text.base {
-            let (local, mut built_in) = (
-                self.problems.iter().rfind(|(known, _)| key(known.name.text()) == key(base.text())),
-                Session::default(),
-            );
-            if let Some(item) = catalogue::find(base.text(), true)?.filter(|_| local.is_none()) {
-                item.statements()?.iter().try_for_each(|statement| built_in.execute(statement, None))?;
-            }
-            let found = local.or(built_in.problems.last());
-            (own, constants) = found.cloned().ok_or_else(|| bad!(base, "there is no problem `{}`", base.text()))?;
-            own = ProblemText {
-                name: text.name.clone(),
-                about: text.about.clone(),
-                end: text.end.clone().or(own.end.clone()),
-                ..self.with_parameters(own, &text.parameters)?
-            };
-        }
-        self.problems.push((own, constants));
-        Ok(())
-    }
-
-    fn solve(&self, name: &Span, goal: Goal, constraints: &[Relation]) -> Result<Derivation> {
-        self.refine(name, |method| {
-            derive::derive(method, Some(goal), constraints, &self.constants, &self.resolver.budget)
-        })
-    }
-
-    fn expand(&mut self, name: &Span, order: usize) -> Result<()> {
-        let analysis = self.single(name)?;
-        let method = &analysis.method;
-        self.events.push(match (&method.scheme, method.tableau()) {
-            (Scheme::Exponential(exponential), _) => {
-                Event::Phi(method.name.clone(), stiff::expand(exponential, order)?)
-            }
-            (_, Some(tableau)) => Event::Taylor(method.name.clone(), taylor::expand(method, &tableau, order)?),
-            (_, None) => return Err(bad!(name, "`{}` has no exact tableau to expand", method.name)),
-        });
-        self.subject = Some(vec![analysis]);
-        Ok(())
-    }
-
-    /// The problem, the methods and the clauses of a study, with the script's constants put in.
-    fn study(&self, study: &Study) -> Result<(Arc<Problem>, Solutions, Stepping)> {
-        let mut stepping = study.stepping.clone();
-        for clause in
-            [&mut stepping.step, &mut stepping.end, &mut stepping.tolerance, &mut stepping.rtol, &mut stepping.atol]
-                .into_iter()
-                .flatten()
-        {
-            *clause = clause.inline(&self.constants)?;
-        }
-        Ok((
-            Arc::new(self.problem(&study.problem, &study.parameters)?),
-            study.methods.iter().map(|name| self.single(name)).collect::<Result<_>>()?,
-            stepping,
-        ))
-    }
-
-    fn picture(&self, picture: &Picture) -> Result<PictureData> {
-        match picture {
-            Picture::Stability(names) => {
-                PictureData::stability(&names.iter().map(|name| self.single(name)).collect::<Result<Solutions>>()?)
-            }
-            Picture::OrderStar(name) => PictureData::order_star(&*self.single(name)?),
-            Picture::Trees(order) => PictureData::trees(*order),
-            Picture::Solution(study) => self
-                .study(study)
-                .and_then(|(problem, methods, stepping)| PictureData::solution(&methods, problem, &stepping)),
-            Picture::Convergence(study) => self
-                .study(study)
-                .and_then(|(problem, methods, stepping)| convergence::study_convergence(&methods, problem, &stepping))
-                .map(PictureData::Convergence),
-        }
-    }
-
-    fn emit(&self, name: &Span, language: &Span, options: &EmitText) -> Result<String> {
-        let analysis = self.single(name)?;
-        let script = Path::new(name.source().map_or("", |source| &source.name))
-            .file_name()
-            .unwrap_or_default()
-            .to_string_lossy();
-        let request = emit::Request {
-            language: Language::named(language.text()).map_err(|error| error.at(language))?,
-            precision: options
-                .precision
-                .as_ref()
-                .map_or(Ok(Precision::Double), |name| Precision::named(name.text()).map_err(|error| error.at(name)))?,
-            coefficients_only: options.coefficients_only,
-            command: format!("kutta run {script} --out DIR"),
-            orders: analysis.orders()?.each(),
-            run: None,
-        };
-        emit::emit(&analysis.method, &request)
-    }
-
-    fn execute(&mut self, statement: &Statement, next: Option<&Statement>) -> Result<()> {
-        self.perform(statement, next).map_err(|error| error.at(&statement.span))
-    }
-
-    fn perform(&mut self, statement: &Statement, next: Option<&Statement>) -> Result<()> {
-        match &statement.action {
-            Action::Title(title) => self.title = Some(title.clone()),
-            Action::Note(note) => self.events.push(Event::Note(note.split_whitespace().collect::<Vec<_>>().join(" "))),
-            Action::Let(Definition { name, value }) => {
-                self.constants.push((name.clone(), value.inline(&self.constants)?))
-            }
-            Action::Method(text) => match (self.method(text)?, &text.body) {
-                (derivation, MethodBody::Instance { constraints, .. }) if !constraints.is_empty() => {
-                    self.conclude(&text.name, derivation, statement, next)?
-                }
-                (derivation, _) => self.define(text.name.text(), derivation.methods),
-            },
-            Action::Problem(text) => {
-                self.define_problem(text)?;
-                // In a full run a fault shows at once; a lookup builds only the problem that it wants.
-                next.map(|_| self.problem(&text.name, &[])).transpose()?;
-            }
-            Action::Expand { method, order } => self.expand(method, *order)?,
-            Action::Solve { method, goal, constraints } => {
-                self.conclude(method, self.solve(method, *goal, constraints)?, statement, next)?
-            }
-            Action::Embed { method, order, constraints } => {
-                let derivation = self.refine(method, |method| {
-                    derive::embed(method, *order, constraints, &self.constants, &self.resolver.budget)
-                })?;
-                self.conclude(method, derivation, statement, next)?;
-            }
-            Action::Dense { method, order } => {
-                let extended = derive::dense_output(&self.single(method)?.method, *order)?;
-                self.events.push(Event::Shown(extended.clone()));
-                self.define(method.text(), vec![extended]);
-            }
-            Action::Select { method, view } => {
-                let solutions = self.solutions(method)?;
-                self.events.extend(solutions.iter().filter_map(|analysis| match view {
-                    View::Silent => None,
-                    View::Tableau => Some(Event::Shown(analysis.method.clone())),
-                    View::Properties => Some(Event::Checked(analysis.clone())),
-                    View::Summary => Some(Event::Highlighted(analysis.method.clone())),
-                }));
-                self.subject = Some(solutions);
-            }
-            Action::Claim(claim) => self.events.push(Event::Claim(quantities::judge(self, claim)?)),
-            Action::Integrate(study) => {
-                let (problem, methods, stepping) = self.study(study)?;
-                for analysis in methods {
-                    let (integration, judgements) =
-                        integration::integrate(&analysis, problem.clone(), &stepping, &study.claims, &self.constants)?;
-                    let failure = integration.unexpected_failure();
-                    self.events.extend(
-                        [Event::Integrated(Box::new(integration))]
-                            .into_iter()
-                            .chain(judgements.into_iter().map(Event::Claim)),
-                    );
-                    failure.map_or(Ok(()), Err)?;
-                }
-            }
-            Action::Converge(study) => {
-                let (problem, methods, stepping) = self.study(study)?;
-                let result = convergence::study_convergence(&methods, problem, &stepping)?;
-                let judgements: Vec<Judgement> =
-                    study.claims.iter().map(|claim| result.judge(claim, &self.constants)).collect::<Result<_>>()?;
-                self.events
-                    .extend([Event::Converged(result)].into_iter().chain(judgements.into_iter().map(Event::Claim)));
-            }
-            Action::Emit { method, language, options, file } => {
-                self.events.push(Event::Emitted(file.0.clone(), self.emit(method, language, options)?))
-            }
-            Action::Plot { picture, file } => self.events.push(Event::Plotted(file.0.clone(), self.picture(picture)?)),
-        }
-        Ok(())
     }
 }

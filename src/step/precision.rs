@@ -53,12 +53,10 @@ fn merge(fine: &mut Trajectory, coarse: &Trajectory) {
     fine.records.iter_mut().for_each(|(key, values)| widen_all(values, records.get(key).copied()));
 }
 
-/// `further` gives other values computed from the run, each with the digits it needs.
-pub fn integrate(
-    job: &Job,
-    arithmetic: Arithmetic,
-    further: &dyn Fn(&Trajectory) -> Result<Vec<(Ball, usize)>>,
-) -> Result<Trajectory> {
+/// Gives other values computed from a run, each with the digits it needs.
+type Further<'a> = &'a dyn Fn(&Trajectory) -> Result<Vec<(Ball, usize)>>;
+
+pub fn integrate(job: &Job, arithmetic: Arithmetic, further: Further) -> Result<Trajectory> {
     let Arithmetic::Digits(digits) = arithmetic else { return drive::run::<f64>(job, f64::MANTISSA_DIGITS) };
     let tiny_step = (-job.grid.step.ball(16)?.to_float(16).get_exp().unwrap_or(0)).max(0) as u32;
     let mut bits = decimal::bits(digits)

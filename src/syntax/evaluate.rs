@@ -6,6 +6,8 @@ use crate::error::{Error, Result, bad};
 use crate::limits;
 use rug::Rational;
 
+type Operation<D, V> = fn(&mut D, V, V) -> Result<V>;
+
 /// A kind of value that formulas can have. Errors get their place from the walk.
 pub trait Domain {
     type Value;
@@ -19,7 +21,7 @@ pub trait Domain {
     fn power(&mut self, base: &Expr, exponent: &Expr) -> Result<Self::Value>;
 
     fn evaluate(&mut self, expr: &Expr) -> Result<Self::Value> {
-        let mut fold = |list: &[Expr], combine: fn(&mut Self, Self::Value, Self::Value) -> Result<Self::Value>| {
+        let mut fold = |list: &[Expr], combine: Operation<Self, Self::Value>| {
             let first = self.evaluate(&list[0])?;
             list[1..].iter().try_fold(first, |so_far, next| {
                 let value = self.evaluate(next)?;

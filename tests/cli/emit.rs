@@ -73,7 +73,7 @@ impl Target {
     /// The numbers on the last line of the program's output.
     fn result(&self, request: &str, appended: &str) -> Vec<f64> {
         let folder = self.write(request, appended);
-        let output = self.run.iter().map(|line| tool(folder.path(), line)).last().unwrap();
+        let output = self.run.iter().map(|line| tool(folder.path(), line)).next_back().unwrap();
         output.lines().last().unwrap().split_whitespace().map(|word| word.parse().unwrap()).collect()
     }
 
@@ -124,7 +124,7 @@ fn c() {
 fn fortran() {
     FORTRAN.test();
     let folder = FORTRAN.write("gauss:2 --problem riccati --steps 4 --precision quad", "");
-    let output = FORTRAN.run.iter().map(|line| tool(folder.path(), line)).last().unwrap();
+    let output = FORTRAN.run.iter().map(|line| tool(folder.path(), line)).next_back().unwrap();
     assert!(
         output.contains(
             &json("integrate gauss:2 --problem riccati --steps 4 --digits 40")["points"][4]["y"][0].as_str().unwrap()

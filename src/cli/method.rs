@@ -1,0 +1,65 @@
+//! From METHOD and the flags beside it to a method.
+
+use super::arguments::Chosen;
+use super::output;
+use crate::analyze::{Analysis, Options};
+use crate::derive::{self, Derivation};
+use crate::error::{Error, Result, Span};
+use crate::method::Method;
+use crate::script::Resolver;
+use crate::syntax::{Calls, Relation, parse_relations, text};
+use std::sync::Arc;
+
+fn named(name: &str, resolver: &Resolver) -> Result<Method> {
+    if name == "-" {
+        resolver.method_in(&text::read("stdin", std::io::stdin())?, None)
+    } else {
+        resolver.method(&Span::of("METHOD", name))
+    }
+}
+
+pub fn analysed(names: &[String]) -> Result<Vec<Arc<Analysis>>> {
+    if names.is_empty() {
+        return Err(Error::input("name at least one method"));
+    }
+    names
+        .iter()
+        .map(|name| Ok(Arc::new(Analysis::new(named(name, &Resolver::default())?, Options::default()))))
+        .collect()
+}
+
+pub fn constraints(values: &[String]) -> Result<Vec<Relation>> {
+    Ok(values
+        .iter()
+        .map(|value| parse_relations(&Span::of("--set", value), Calls::Constraints))
+        .collect::<Result<Vec<_>>>()?
+        .concat())
+}
+
+impl Chosen {
+    pub fn method(&self) -> Result<Method> {
+        let (resolver, constraints) =
+            (Resolver { budget: output::budget(self.search.timeout)?, ..Resolver::default() }, constraints(&self.set)?);
+        let mut method = named(&self.method, &resolver)?;
+        let derivation = match self.embedded {
+            Some(order) => Some(derive::embed(&method, order, &constraints, &[], &resolver.budget)?),
+            None => (!constraints.is_empty())
+                .then(|| derive::derive(&method, None, &constraints, &[], &resolver.budget))
+                .transpose()?,
+        };
+        if let Some(Derivation { mut methods, remarks, .. }) = derivation {
+            let count = methods.len();
+            method = methods.pop().filter(|_| count == 1).ok_or_else(|| match count {
+                0 => Error::input(format!(
+                    "`{}` has no {} that meet this request",
+                    method.name,
+                    if self.embedded.is_some() { "embedded weights, other than b itself," } else { "members" }
+                )),
+                _ => Error::input(format!("{count} methods meet this request"))
+                    .with_help("pick one with a further --set"),
+            })?;
+            method.notes.extend(remarks);
+        }
+        self.dense.map_or(Ok(method.clone()), |order| derive::dense_output(&method, order))
+    }
+}
