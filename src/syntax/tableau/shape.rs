@@ -154,7 +154,7 @@ fn infer(rows: &[Entries], has_nodes: bool, weights: Option<usize>) -> Result<La
 /// `has_nodes` says that a bar has already marked the first column as the nodes.
 pub fn arrange(mut rows: Vec<Row>, has_nodes: bool, constants: Constants) -> Result<TableauText> {
     // A sheet may start some columns in.
-    while !has_nodes && !rows.is_empty() && rows.iter().all(|row| row.cells[0].text.is_empty()) {
+    while !has_nodes && !rows.is_empty() && rows.iter().all(|row| row.cells.len() > 1 && row.cells[0].text.is_empty()) {
         rows.iter_mut().for_each(|row| drop(row.cells.remove(0)));
     }
     let numbering = |row: &Row| {
