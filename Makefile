@@ -13,7 +13,7 @@ test: tools
 	cargo test --release --locked
 
 build: tools
-	@cargo build --release --locked --quiet
+	@cargo build --release --locked
 
 tools:
 	@.ci/need cc m4 autoconf automake libtoolize
@@ -46,7 +46,7 @@ valgrind: tools
 fuzz: tools
 	@cargo fuzz --version > /dev/null 2>&1 || cargo install cargo-fuzz --locked
 	@for parser in expression script tableau; do \
-		mkdir -p fuzz/corpus/$$parser && \
-		cargo fuzz run --sanitizer none $$parser fuzz/corpus/$$parser fuzz/seeds tests/fuzzed derivations -- \
-			-max_total_time=$(FUZZ_SECONDS) -max_len=400 -timeout=10 -dict=fuzz/words.dict || exit; \
+		mkdir -p .ci/fuzz/corpus/$$parser && \
+		cargo fuzz run --fuzz-dir .ci/fuzz --sanitizer none $$parser .ci/fuzz/corpus/$$parser .ci/fuzz/seeds tests/fuzzed -- \
+			-max_total_time=$(FUZZ_SECONDS) -max_len=400 -timeout=10 -dict=.ci/fuzz/words.dict || exit; \
 	done

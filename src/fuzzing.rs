@@ -1,4 +1,4 @@
-//! What the targets in `fuzz/` call. Each reader may refuse its input, but not panic, abort or hang.
+//! What the targets in `.ci/fuzz` call. Each reader may refuse its input, but not panic, abort or hang.
 
 use crate::error::Result;
 use crate::method::Method;
