@@ -13,8 +13,21 @@ unsafe extern "C" {
     pub fn arf_set_mpfr(x: *mut flint::arf_struct, y: *const mpfr::mpfr_t);
 }
 
+/// FLINT keeps caches for each thread, which would be lost when the thread ends.
+struct Caches;
+
+impl Drop for Caches {
+    fn drop(&mut self) {
+        // SAFETY: this frees only what no value uses. Values that outlive the thread stay valid.
+        unsafe { flint::flint_cleanup() }
+    }
+}
+
+thread_local!(static CACHES: Caches = const { Caches });
+
 /// A struct for FLINT to initialise.
 pub fn initialised<T>(init: impl FnOnce(*mut T)) -> T {
+    _ = CACHES.try_with(|_| ());
     let mut raw = std::mem::MaybeUninit::<T>::zeroed();
     init(raw.as_mut_ptr());
     // SAFETY: FLINT's structs are integers and raw pointers, for which every byte pattern is valid.

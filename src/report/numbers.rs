@@ -6,6 +6,7 @@ use crate::method::Scheme;
 use crate::script::{ConvergenceStudy, Integration};
 use crate::step::{Arithmetic, ERROR_DIGITS, Key, Problem, Quantity};
 use crate::syntax::Expr;
+use rayon::prelude::*;
 
 /// Larger systems are shown by a few of their components; JSON has them all.
 const COLUMNS: usize = 12;
@@ -191,7 +192,7 @@ impl Document {
                 .map(|text| parts![Inline::Code(text)])
                 .collect()
         };
-        self.table(&headings, points.iter().enumerate().map(row));
+        self.table(&headings, points.par_iter().with_min_len(100).enumerate().map(row).collect::<Vec<_>>());
         if let Some(failure) = &run.trajectory.failure {
             self.paragraph(parts![
                 Inline::Status(Tone::Caution, "The run stopped".into()),

@@ -70,10 +70,15 @@ impl Target {
         folder
     }
 
+    /// Builds the program and runs it.
+    fn output(&self, request: &str, appended: &str) -> String {
+        let folder = self.write(request, appended);
+        self.run.iter().fold(String::new(), |_, line| tool(folder.path(), line))
+    }
+
     /// The numbers on the last line of the program's output.
     fn result(&self, request: &str, appended: &str) -> Vec<f64> {
-        let folder = self.write(request, appended);
-        let output = self.run.iter().map(|line| tool(folder.path(), line)).next_back().unwrap();
+        let output = self.output(request, appended);
         output.lines().last().unwrap().split_whitespace().map(|word| word.parse().unwrap()).collect()
     }
 
@@ -123,8 +128,7 @@ fn c() {
 #[ignore = "needs gfortran"]
 fn fortran() {
     FORTRAN.test();
-    let folder = FORTRAN.write("gauss:2 --problem riccati --steps 4 --precision quad", "");
-    let output = FORTRAN.run.iter().map(|line| tool(folder.path(), line)).next_back().unwrap();
+    let output = FORTRAN.output("gauss:2 --problem riccati --steps 4 --precision quad", "");
     assert!(
         output.contains(
             &json("integrate gauss:2 --problem riccati --steps 4 --digits 40")["points"][4]["y"][0].as_str().unwrap()

@@ -181,6 +181,17 @@ fn table(headings: &[String], rows: &[Vec<Line>]) -> String {
     )
 }
 
+/// Code in ASCII, with long lines continued further in, as a script may have them.
+fn verbatim(code: &str) -> String {
+    const COLUMNS: usize = 90;
+    let line = |line: &str| {
+        let (indent, rest) = line.split_at(line.len() - line.trim_start().len());
+        format!("{indent}{}", super::text::wrap(rest, COLUMNS).join(&format!("\n{indent}    ")))
+    };
+    let code = code.trim_end().replace('τ', "o").replace(|c: char| !c.is_ascii() || c == '\\', "?");
+    code.lines().map(line).collect::<Vec<_>>().join("\n")
+}
+
 pub fn render(document: &Document) -> String {
     let equations = |equations: &[Equation]| {
         equations
@@ -204,10 +215,7 @@ pub fn render(document: &Document) -> String {
             "\\begin{{center}}\\renewcommand{{\\arraystretch}}{{1.5}}\\fit{{$\n{}\n$}}\\end{{center}}",
             array(tableau)
         ),
-        Block::Code(code) => format!(
-            "{{\\small\\begin{{verbatim}}\n{}\n\\end{{verbatim}}}}",
-            code.trim_end().replace('τ', "o").replace(|c: char| !c.is_ascii() || c == '\\', "?")
-        ),
+        Block::Code(code) => format!("{{\\small\\begin{{verbatim}}\n{}\n\\end{{verbatim}}}}", verbatim(code)),
         Block::Figure(figure, _) => format!("\\begin{{center}}\\fit{{%\n{}}}\\end{{center}}", figure.tikz()),
     };
     format!("{PREAMBLE}\n{}\n\n\\end{{document}}\n", document.blocks.iter().map(block).collect::<Vec<_>>().join("\n\n"))

@@ -33,7 +33,7 @@ fn pad(text: &str, columns: usize) -> String {
 }
 
 /// Breaks at spaces, and inside a word only if it is longer than a line.
-fn wrap(text: &str, columns: usize) -> Vec<String> {
+pub(super) fn wrap(text: &str, columns: usize) -> Vec<String> {
     if width(text) <= columns {
         return vec![text.into()];
     }
