@@ -168,7 +168,7 @@ fn table(headings: &[String], rows: &[Vec<Line>]) -> String {
         String::new()
     } else {
         format!(
-            "\\toprule\n{} \\\\\n\\midrule\n",
+            "\\toprule\n{} \\\\\n\\midrule\n\\endhead\n",
             headings.iter().map(|heading| escape(heading)).collect::<Vec<_>>().join(" & ")
         )
     };
