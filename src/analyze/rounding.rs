@@ -147,14 +147,7 @@ pub fn balls(method: &Method, tableau: &Tableau, reading: Reading, wanted: usize
         let floor = if from_f64 { F64_ERROR * ball.magnitude().max(0.1) } else { 0.0 };
         *ball = ball.widen(&radius).widen(&Ball::rational(&Rational::from_f64(floor)?, 32));
     }
-    let sums = balls.row_sums();
-    balls
-        .c
-        .iter_mut()
-        .zip(sums)
-        .enumerate()
-        .filter(|(i, _)| !method.states_node(*i))
-        .for_each(|(_, (node, sum))| *node = sum);
+    method.sum_unstated_nodes(&mut balls);
     let finite = balls.entries().all(Ball::is_finite);
     finite.then_some(balls)
 }

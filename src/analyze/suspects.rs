@@ -68,14 +68,7 @@ fn verified(method: &Method, tableau: &Tableau, repairs: &[Repair], options: &Op
         tableau[repair.entry] = repair.value.exact().ok()?;
         method.typed.iter_mut().for_each(|typed| typed[repair.entry] = repair.value.clone());
     }
-    let sums = tableau.row_sums();
-    tableau
-        .c
-        .iter_mut()
-        .zip(sums)
-        .enumerate()
-        .filter(|(i, _)| !method.states_node(*i))
-        .for_each(|(_, (node, sum))| *node = sum);
+    method.sum_unstated_nodes(&mut tableau);
     method.scheme = Scheme::Tableau(tableau.clone());
     let tolerance = options.tolerance.as_ref().map(|tolerance| Ball::rational(tolerance, 64));
     let balls = match &options.tolerance {

@@ -1,4 +1,4 @@
-//! The commands on methods: from its flags to the library, and from the result to a report.
+//! The commands on methods: from flags to the library, and from the result to a report.
 
 use super::arguments::*;
 use super::method::{analysed, constraints};

@@ -117,6 +117,13 @@ impl Method {
     pub fn states_node(&self, stage: usize) -> bool {
         self.typed.as_ref().is_none_or(|typed| typed.c[stage].as_name() != Some(Method::ROW_SUM))
     }
+
+    /// Keeps the nodes that were left out equal to the row sums, in a changed copy of the tableau.
+    pub fn sum_unstated_nodes<T: crate::algebra::Scalar>(&self, tableau: &mut Butcher<T>) {
+        for (i, sum) in tableau.row_sums().into_iter().enumerate().filter(|(i, _)| !self.states_node(*i)) {
+            tableau.c[i] = sum;
+        }
+    }
 }
 
 /// The names in a formula, less the variable of a `root(…)`.

@@ -45,10 +45,15 @@ pub fn plain_numbers(text: &str) -> String {
     pattern!(r"([\])A-Za-z ])\.([*/^])").replace_all(&text, "$1$2").replace("//", "/")
 }
 
+/// A cell of a Markdown table may be in bold.
+pub fn without_bold(text: &str) -> &str {
+    text.strip_prefix("**").and_then(|bold| bold.strip_suffix("**")).unwrap_or(text)
+}
+
 /// An entry of a grid. An empty one is zero, and so is a dash.
 pub fn entry(place: &Span, text: &str) -> Result<Expr> {
     let text = text.trim().trim_matches(['`', '"']).trim_start_matches(['=', '\'']).trim();
-    let text = text.strip_prefix("**").and_then(|bold| bold.strip_suffix("**")).unwrap_or(text);
+    let text = without_bold(text);
     if ["", "-", "–", "—", "·", "."].contains(&text) {
         return Ok(Expr::integer(0).at(place));
     }

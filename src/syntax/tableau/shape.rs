@@ -42,9 +42,7 @@ impl Cell {
 impl Row {
     /// The part that the first cell names, as in a row `b, 1/2, 1/2`.
     fn label(&self) -> Option<Part> {
-        let text = &self.cells[0].text;
-        Part::named(text.strip_prefix("**").and_then(|bold| bold.strip_suffix("**")).unwrap_or(text))
-            .filter(|part| !matches!(part, Part::A | Part::C))
+        Part::named(cell::without_bold(&self.cells[0].text)).filter(|part| !matches!(part, Part::A | Part::C))
     }
 
     /// Whether several plain numbers follow the first cell, so that the row is no remark whatever that says.
