@@ -146,6 +146,17 @@ impl Branch {
         Ok(())
     }
 
+    /// The case in which `factor`, of the coefficient of `variable` in `equation`, vanishes. The equation
+    /// loses that term, or it would be chosen again and split on the same factor without end.
+    pub fn with_vanishing_pivot(&self, equation: &Poly, variable: usize, factor: &Poly) -> Result<Branch, Empty> {
+        let mut case = self.clone();
+        case.equations.retain(|known| known.poly != *equation);
+        case.is_basis = false;
+        case.require_zero(factor.clone(), true)?;
+        case.require_zero(equation.coefficient_of(variable, 0), false)?;
+        Ok(case)
+    }
+
     /// Rewrites every equation and every nonzero factor that has one of `variables`.
     fn rewrite(
         &mut self,

@@ -94,8 +94,7 @@ impl Search {
                     continue;
                 }
                 for factor in doubtful {
-                    let mut special = branch.clone();
-                    open.extend(special.require_zero(factor.clone(), true).ok().map(|()| special));
+                    open.extend(branch.with_vanishing_pivot(&equation, variable, &factor).ok());
                     branch.require_nonzero(factor)?;
                 }
                 branch.eliminate(&equation, variable, self.deadline)?;

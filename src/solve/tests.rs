@@ -60,3 +60,12 @@ fn a_search_out_of_time_proves_nothing() {
     let system = System { equations: vec![value("x^2 + 1")], nonzero: Vec::new(), unknowns: vec![("x".into(), 0)] };
     assert!(!solve(&system, &Budget { timeout: Duration::ZERO, progress: None }).unwrap().complete);
 }
+
+#[test]
+fn a_pivot_with_no_linear_unknown_is_split_on_once() {
+    let outcome = solved(&["(p^2 + q^2 - 1)*r - p^2 + 2*q^2"]);
+    // Where the pivot vanishes, p² = 2/3 and q² = 1/3, and r is free.
+    let lines: Vec<&Solution> = outcome.solutions.iter().filter(|solution| solution.free == ["r"]).collect();
+    assert_eq!((outcome.solutions.len(), lines.len()), (5, 4));
+    assert!(lines.iter().all(|line| line.value("q").pow(2) == Exact::ratio(1, 3)));
+}
