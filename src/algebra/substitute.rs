@@ -39,6 +39,14 @@ impl Exact {
 
     /// The value with symbols replaced, unless a denominator vanishes there.
     pub fn substitute(&self, bindings: &Bindings) -> Option<Exact> {
+        self.substitute_in_parts(bindings).or_else(|| {
+            // The parts have poles at the conjugates of the true ones too.
+            let (top, bottom) = self.field().map(|_| self.lowest_terms())?;
+            top.substitute_in_parts(bindings)?.checked_div(&bottom.substitute_in_parts(bindings)?)
+        })
+    }
+
+    fn substitute_in_parts(&self, bindings: &Bindings) -> Option<Exact> {
         self.map_parts(Exact::clone, |function| {
             if !function.variables().any(|name| bindings.contains_key(name)) {
                 return Some(function.clone().into());
@@ -62,6 +70,7 @@ impl Exact {
     }
 
     /// The least polynomial with integer coefficients that clears the symbols from the denominator.
+    /// Over a number field it also vanishes at the conjugates of the poles: see [`Exact::lowest_terms`].
     pub fn denominator(&self) -> Exact {
         let ring = Ring::sorted(self.variables());
         let least = self.parts().iter().filter_map(Exact::as_function).fold(Poly::one(&ring), |least, function| {
@@ -70,6 +79,59 @@ impl Exact {
             least * next.divide(&common).unwrap_or(next)
         });
         Exact::from(&least)
+    }
+
+    /// Numerator and denominator as polynomials with no common factor over the number field.
+    pub fn lowest_terms(&self) -> (Exact, Exact) {
+        let bottom = self.denominator();
+        if self.field().is_none() || bottom.is_number() {
+            return (self * &bottom, bottom);
+        }
+        let bottom: Exact = self.pole_factors().iter().map(|(factor, times)| factor.pow(*times)).product();
+        (self * &bottom, bottom)
+    }
+
+    /// Polynomials that vanish exactly at the poles.
+    pub fn poles(&self) -> Vec<Exact> {
+        self.pole_factors().into_iter().map(|(factor, _)| factor).collect()
+    }
+
+    /// The factors of the true denominator, with their multiplicities.
+    fn pole_factors(&self) -> Vec<(Exact, usize)> {
+        let bottom = self.denominator();
+        let Some(function) = bottom.as_function() else { return Vec::new() };
+        let (mut top, mut poles) = (self * &bottom, Vec::new());
+        for (factor, times) in function.numerator().factor().1 {
+            let factor = Exact::from(&factor);
+            if self.field().is_none() {
+                poles.push((factor, times as usize));
+                continue;
+            }
+            for _ in 0..times {
+                let common = factor.common_factor(&top);
+                top = top / &common;
+                poles.extend(Some((&factor / common, 1)).filter(|(rest, _)| !rest.is_number()));
+            }
+        }
+        poles
+    }
+
+    /// The gcd of two polynomials over a number field. A shear y → y + m x makes this one monic in its first
+    /// symbol x. The monic gcd in x alone then has polynomial coefficients, by Gauss's lemma.
+    fn common_factor(&self, other: &Exact) -> Exact {
+        let names = self.variables();
+        let Some((name, others)) = names.split_first() else { return Exact::one() };
+        let x = Exact::symbol(name);
+        let shear = |m: i32| -> Bindings {
+            let moved = |(k, y): (usize, &String)| (y.clone(), Exact::symbol(y) + Exact::from(m.signum()) * Exact::from(m.abs()).pow(k + 1) * &x);
+            others.iter().enumerate().map(moved).collect()
+        };
+        let attempt = |m: i32| {
+            let in_x = |value: &Exact| value.substitute_in_parts(&shear(m))?.polynomial_in(name);
+            let own = in_x(self).filter(|own| own.leading().is_number())?;
+            own.gcd(&in_x(other)?).at(&x).substitute_in_parts(&shear(-m))
+        };
+        (0..100).find_map(attempt).unwrap_or_else(Exact::one)
     }
 
     /// The value as a polynomial in one symbol, unless the symbol is in its denominator.
@@ -111,7 +173,7 @@ impl Exact {
         match self.as_function() {
             Some(function) => function.numerator().factors().iter().map(Exact::from).collect(),
             None if self.is_number() => Vec::new(),
-            None => vec![self * self.denominator()],
+            None => Some(self.lowest_terms().0).filter(|top| !top.is_number()).into_iter().collect(),
         }
     }
 }

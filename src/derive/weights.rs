@@ -168,7 +168,7 @@ pub fn dense_output(method: &Method, order: usize) -> Result<Method> {
             (entries, values, smooth)
         }
     };
-    let poles: Vec<Exact> = values.iter().flatten().map(Exact::denominator).collect();
+    let poles: Vec<Exact> = values.iter().flatten().flat_map(Exact::poles).collect();
     tableau.dense = Some(values);
     method.typed.iter_mut().for_each(|typed| typed.dense = Some(entries.clone()));
     poles.into_iter().for_each(|pole| _ = method.restrict(pole, Comparison::Unequal));

@@ -12,10 +12,10 @@ impl Solution {
         self.values.get(name).cloned().unwrap_or_else(|| Exact::symbol(name))
     }
 
-    /// The irreducible factors of its denominators.
+    /// The factors of its denominators.
     pub fn poles(&self) -> Vec<Exact> {
         let mut poles: Vec<Exact> = Vec::new();
-        for factor in self.values.values().flat_map(|value| value.denominator().factors()) {
+        for factor in self.values.values().flat_map(|value| value.poles()) {
             if !poles.contains(&factor) {
                 poles.push(factor);
             }

@@ -53,7 +53,11 @@ impl Search {
             Ring::new(self.system.unknowns.iter().map(|(name, _)| name.clone()).chain([THETA.into()]).collect(), true);
         let modulus = self.field.as_ref().map_or_else(|| UniPoly::monomial(1), |field| field.modulus().clone());
         let theta = Exact::symbol(THETA);
-        let split = |value: &Exact| fraction(&Dense::new(value.parts()).at(&theta), &ring);
+        let lifted = |polynomial: &Exact| fraction(&Dense::new(polynomial.parts()).at(&theta), &ring).0;
+        let split = |value: &Exact| {
+            let (top, bottom) = value.lowest_terms();
+            (lifted(&top), lifted(&bottom))
+        };
         let mut branch = Branch {
             ring: ring.clone(),
             equations: Vec::new(),

@@ -69,16 +69,19 @@ fn write(value: &Exact, fraction: fn(&Poly, &Poly) -> Expr) -> Expr {
     if let Some(number) = value.to_algebraic() {
         return algebraic(&number);
     }
-    // Both symbols and irrational numbers: one term for each monomial of the numerator.
-    let (names, denominator) = (value.variables(), value.denominator());
-    let terms = (value * &denominator).collect(&names).into_iter().rev().map(|(powers, coefficient)| {
+    // Both symbols and irrational numbers: one term for each monomial.
+    let (names, (top, bottom)) = (value.variables(), value.lowest_terms());
+    if !bottom.is_one() {
+        return write(&top, fraction).over(write(&bottom, fraction));
+    }
+    let terms = top.collect(&names).into_iter().rev().map(|(powers, coefficient)| {
         Expr::product(
             [write(&coefficient, fraction)]
                 .into_iter()
                 .chain(names.iter().zip(powers).map(|(name, k)| Expr::name(name).powi(k))),
         )
     });
-    positive_first(terms.collect()).over(write(&denominator, fraction))
+    positive_first(terms.collect())
 }
 
 fn positive_first(mut terms: Vec<Expr>) -> Expr {
