@@ -83,6 +83,35 @@ impl Ball {
         result
     }
 
+    /// The ball widened by an error in `f64`. One that is not finite leaves nothing known.
+    pub fn widen_by(&self, error: f64) -> Ball {
+        let mut result = self.clone();
+        if error != 0.0 {
+            let error = Ball::build(53, |raw| unsafe {
+                flint::arb_set_d(raw, if error.is_nan() { f64::INFINITY } else { error })
+            });
+            unsafe { flint::arb_add_error(&mut result.raw, &error.raw) };
+        }
+        result
+    }
+
+    /// A ball that holds [low, high].
+    pub fn between(low: &Rational, high: &Rational, precision: u32) -> Ball {
+        let (middle, half) = (Rational::from(low + high) / 2u32, Rational::from(high - low) / 2u32);
+        Ball::rational(&middle, precision).widen(&Ball::rational(&half, 32))
+    }
+
+    /// An upper bound on the radius.
+    pub fn radius_f64(&self) -> f64 {
+        unsafe { flint::mag_get_d(&self.raw.rad) }
+    }
+
+    /// log₂ of its size to within 1, unless the ball holds zero or is not finite.
+    pub fn log_size(&self) -> Option<f64> {
+        (self.is_finite() && !self.contains_zero())
+            .then(|| unsafe { flint::arf_abs_bound_lt_2exp_si(&self.raw.mid) } as f64)
+    }
+
     pub fn midpoint(&self) -> Ball {
         Ball::build(self.precision, |raw| unsafe { flint::arb_get_mid_arb(raw, &self.raw) })
     }
@@ -144,6 +173,29 @@ impl Ball {
         }
         let most = (self.accurate_bits().max(0) as f64 * std::f64::consts::LOG10_2) as usize + 2;
         (1..=digits.min(most)).rev().find_map(|n| self.decimal(n))
+    }
+
+    /// In words, for a ball that is too wide to have a sure digit.
+    pub fn range(&self) -> String {
+        let Some((low, high)) = self.bounds().filter(|_| self.is_finite()) else {
+            return "no digit of it is known".into();
+        };
+        // Each end is rounded outwards, in the second digit of the width.
+        let unit = decimal::power_of_ten(decimal::exponent(&(high.clone() - &low)) - 1);
+        let ends = [(low / &unit).floor(), (high / &unit).ceil()];
+        let [low, high] =
+            ends.map(|end| decimal::trim(&decimal::round(&(end.clone() * &unit), end.numer().to_string().len())));
+        format!("it lies between {low} and {high}")
+    }
+
+    /// The square root of a value that is known not to be negative, though its ball may reach below zero.
+    pub fn sqrt_of_positive_part(&self) -> Ball {
+        Ball::build(self.precision, |raw| unsafe { flint::arb_sqrtpos(raw, &self.raw, self.precision.into()) })
+    }
+
+    pub fn max(&self, other: &Ball) -> Ball {
+        let precision = self.precision.max(other.precision);
+        Ball::build(precision, |raw| unsafe { flint::arb_max(raw, &self.raw, &other.raw, precision.into()) })
     }
 
     pub fn apply(&self, function: Function) -> Ball {

@@ -23,8 +23,10 @@ macro_rules! forward_operator {
     )*};
 }
 
+mod affine;
 mod algebraic;
 mod ball;
+mod decided;
 pub mod decimal;
 mod dense;
 mod elementary;
@@ -41,8 +43,10 @@ mod substitute;
 mod tests;
 mod univariate;
 
+pub use affine::Affine;
 pub use algebraic::Algebraic;
 pub use ball::Ball;
+pub use decided::{Decided, Undecided, all_hold};
 pub use dense::Dense;
 pub use elementary::Function;
 pub use exact::Exact;

@@ -9,10 +9,12 @@ pub trait Scalar: Clone + Send + Sync {
     fn lift(&self, value: &Rational) -> Self;
     /// Whether the value is known to be exactly zero.
     fn vanishes(&self) -> bool;
-    /// Whether the value is zero as far as this arithmetic can tell.
+    /// Whether zero cannot be ruled out. Its negation is a proof, but it is none itself.
     fn may_vanish(&self) -> bool;
-    /// The sign, with `Equal` for a value that may vanish. A value with symbols has none.
-    fn judged_sign(&self) -> Option<Ordering>;
+    /// The sign, unless the value has symbols or its ball reaches to both sides.
+    fn sure_sign(&self) -> Option<Ordering>;
+    /// A ball that holds the value; `None` in exact arithmetic.
+    fn enclosure(&self) -> Option<Ball>;
     /// 1/self, unless the value may vanish.
     fn reciprocal(&self) -> Option<Self>;
     /// The size, roughly; NaN for a value with symbols.
@@ -69,8 +71,11 @@ impl Scalar for Exact {
     fn may_vanish(&self) -> bool {
         self.is_zero()
     }
-    fn judged_sign(&self) -> Option<Ordering> {
+    fn sure_sign(&self) -> Option<Ordering> {
         self.sign()
+    }
+    fn enclosure(&self) -> Option<Ball> {
+        None
     }
     fn exact_fraction(&self) -> Option<Rational> {
         self.as_rational().cloned()
@@ -95,8 +100,11 @@ impl Scalar for Ball {
     fn may_vanish(&self) -> bool {
         self.contains_zero()
     }
-    fn judged_sign(&self) -> Option<Ordering> {
-        Some(self.sign().unwrap_or(Ordering::Equal))
+    fn sure_sign(&self) -> Option<Ordering> {
+        self.sign()
+    }
+    fn enclosure(&self) -> Option<Ball> {
+        Some(self.clone())
     }
     fn exact_fraction(&self) -> Option<Rational> {
         None

@@ -123,7 +123,9 @@ impl Exact {
         let Some((name, others)) = names.split_first() else { return Exact::one() };
         let x = Exact::symbol(name);
         let shear = |m: i32| -> Bindings {
-            let moved = |(k, y): (usize, &String)| (y.clone(), Exact::symbol(y) + Exact::from(m.signum()) * Exact::from(m.abs()).pow(k + 1) * &x);
+            let moved = |(k, y): (usize, &String)| {
+                (y.clone(), Exact::symbol(y) + Exact::from(m.signum()) * Exact::from(m.abs()).pow(k + 1) * &x)
+            };
             others.iter().enumerate().map(moved).collect()
         };
         let attempt = |m: i32| {

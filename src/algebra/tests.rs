@@ -39,6 +39,20 @@ fn functions_over_a_number_field() {
 }
 
 #[test]
+fn the_conjugate_of_a_pole_is_no_pole() {
+    let (x, y) = (Exact::symbol("x"), Exact::symbol("y"));
+    let value = (&x + Exact::one()) / (&x - sqrt(3)).pow(2);
+    assert_eq!(value.at("x", &-sqrt(3)), Some((Exact::one() - sqrt(3)) / Exact::from(12)));
+    assert_eq!(value.at("x", &sqrt(3)), None);
+    let at = |value: &Exact, x: Exact, y: i32| value.substitute(&[("x".into(), x), ("y".into(), y.into())].into());
+    let value = Exact::one() / (&x * &y - sqrt(2));
+    assert_eq!(at(&value, -sqrt(2), 1), (-sqrt(8)).inverse());
+    assert_eq!(value.poles(), [&x * &y - sqrt(2)]);
+    // A point where it is 0/0 stays a pole, whichever symbol goes in first.
+    assert_eq!(at(&((&x - &y * sqrt(2)) / (&x + &y * sqrt(2))), Exact::zero(), 0), None);
+}
+
+#[test]
 fn polynomials_factor_and_reduce() {
     let ring = Ring::new(vec!["x".into(), "y".into()], true);
     let [x, y] = [0, 1].map(|v| Poly::variable(&ring, v));
@@ -83,8 +97,38 @@ fn both_routes_to_the_characteristic_polynomial_agree() {
     assert_eq!(linear::apply(&scaled, &linear::solve(&scaled, &matrix[0]).unwrap()), matrix[0]);
 }
 
+#[test]
+fn affine_errors_cancel_where_those_of_balls_add() {
+    let thousandth = Ball::rational(&(1, 1000).into(), 64);
+    let [x, y] = [0, 1].map(|source| Affine::uncertain(Ball::integer(2, 128), &thousandth, source));
+    let radius = |value: Affine| value.to_ball().radius_f64();
+    assert!(radius(x.times(&y).minus(&y.times(&x))) < 3e-6);
+    assert!(radius(x.minus(&y)) > 1.9e-3);
+    // Given x + y = 4, their sum has no error left.
+    let residual = x.plus(&y).minus(&x.lift(&4.into()));
+    assert!(radius(x.given_zero(&residual).plus(&y.given_zero(&residual))) < 1e-15);
+}
+
+#[test]
+fn one_sure_answer_decides_among_open_ones() {
+    let open = || Err(Undecided::coarse());
+    assert_eq!(all_hold([open(), Ok(false)]), Ok(false));
+    assert_eq!(all_hold([open(), Ok(true)]), open());
+}
+
 proptest! {
     #![proptest_config(crate::seeded(32))]
+
+    #[test]
+    fn affine_forms_hold_the_exact_value(a in 2..9, b in -9..9, u in -100..=100, v in -100..=100) {
+        fn formula<T: Scalar>(x: T, y: T) -> T {
+            T::dot(&[x.clone(), y.clone()], &[y.times(&x), x.reciprocal().unwrap()]).minus(&x.scaled((7, 3)))
+        }
+        let tenth = Ball::rational(&(1, 10).into(), 64);
+        let affine = |centre: i32, source| Affine::uncertain(Ball::integer(centre.into(), 128), &tenth, source);
+        let exact = formula(Exact::ratio(1000 * a + u, 1000), Exact::ratio(1000 * b + v, 1000));
+        prop_assert!((formula(affine(a, 0), affine(b, 1)).to_ball() - exact.to_ball(256).unwrap()).contains_zero());
+    }
 
     #[test]
     fn field_arithmetic_agrees_with_balls(a in -9..9, b in 1..9, d in 2..12, e in 2..12) {
