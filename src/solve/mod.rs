@@ -6,6 +6,7 @@
 //! solutions, so a search that ends with none has proved that there is none.
 
 mod branch;
+mod cells;
 mod extension;
 mod families;
 mod groebner;
@@ -13,6 +14,8 @@ mod search;
 #[cfg(test)]
 mod tests;
 mod workers;
+
+pub use cells::{Cells, projection};
 
 use crate::algebra::{Bindings, Exact};
 use crate::error::Result;
