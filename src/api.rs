@@ -53,9 +53,13 @@ impl Method {
         self.0.method.stage_count()
     }
 
-    /// The classical order of the method as written, to the digits that its coefficients carry.
+    /// The classical order of the method as written, to the digits that its coefficients carry. If they are
+    /// too few to tell, that is an error of kind [`Unfinished`](crate::ErrorKind::Unfinished).
     pub fn order(&self) -> Result<usize> {
-        Ok(self.0.orders()?.main.order)
+        let main = &self.0.orders()?.main;
+        let undecided =
+            |reason| Error::unfinished(format!("the order is at least {}, and undecided beyond: {reason}", main.order));
+        main.reaches(main.order + 1).map(|_| main.order).map_err(undecided)
     }
 
     /// The free parameters of a family.

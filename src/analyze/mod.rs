@@ -1,8 +1,15 @@
 //! What is true of a method: its order, its error terms, its stability, and its suspect coefficients.
 
+mod band;
+mod dense;
 mod hunt;
+mod members;
+mod nearest;
 mod number;
 mod order;
+mod propagator;
+pub mod quantities;
+mod reading;
 pub mod rounding;
 mod signs;
 mod slips;
@@ -12,18 +19,21 @@ mod stiff;
 mod structure;
 mod suspects;
 
+pub use dense::DenseOutput;
 pub use number::Number;
 pub use order::{Failure, Order, Orders};
+pub use reading::Rounded;
 pub use stability::Stability;
 pub use stiff::StiffOrder;
-pub use structure::Properties;
+pub use structure::{Assumption, Properties};
 pub use suspects::{Repair, Suspect};
 
-use crate::algebra::{Ball, Dense, Exact, Function, linear};
+use crate::algebra::{Ball, Decided, Dense, Exact, Function, Undecided, decimal, linear};
 use crate::error::Result;
 use crate::expand::StageAlgebra;
-use crate::method::{Butcher, Method, Operator, Scheme};
-use crate::syntax::Expr;
+use crate::method::{Butcher, Method, Scheme};
+use crate::syntax::{Expr, formula};
+use reading::Judged;
 use rug::Rational;
 use std::sync::OnceLock;
 
@@ -47,10 +57,11 @@ impl Default for Options {
 pub struct Analysis {
     pub method: Method,
     pub options: Options,
-    orders: OnceLock<Result<(Orders, Option<Butcher<Ball>>)>>,
-    stability: OnceLock<Result<Option<Stability>>>,
+    judged: OnceLock<Result<Judged>>,
+    stability: OnceLock<Result<Box<dyn Stability>>>,
     properties: OnceLock<Result<Option<Properties>>>,
     stiff: OnceLock<Result<Option<StiffOrder>>>,
+    dense: OnceLock<Result<Option<DenseOutput>>>,
 }
 
 fn cached<T>(cell: &OnceLock<Result<T>>, compute: impl FnOnce() -> Result<T>) -> Result<&T> {
@@ -67,58 +78,67 @@ impl Analysis {
         Analysis {
             method,
             options,
-            orders: OnceLock::new(),
+            judged: OnceLock::new(),
             stability: OnceLock::new(),
             properties: OnceLock::new(),
             stiff: OnceLock::new(),
+            dense: OnceLock::new(),
         }
     }
 
-    fn judged(&self) -> Result<&(Orders, Option<Butcher<Ball>>)> {
-        cached(&self.orders, || match &self.method.scheme {
-            Scheme::Tableau(tableau) => order::of_tableau(&self.method, tableau, &self.options),
-            Scheme::Nodal(nodal) => Ok((order::of_nodal(nodal, self.options.digits)?, None)),
-            Scheme::Exponential(exponential) => Ok((stiff::classical(&self.method, exponential, &self.options)?, None)),
+    fn judged(&self) -> Result<&Judged> {
+        cached(&self.judged, || {
+            let orders = match &self.method.scheme {
+                Scheme::Tableau(tableau) => return reading::judge(&self.method, tableau, &self.options),
+                Scheme::Nodal(nodal) => order::of_nodal(nodal, self.options.digits)?,
+                Scheme::Exponential(exponential) => stiff::classical(&self.method, exponential, &self.options)?,
+            };
+            Ok(Judged { orders, rounded: None })
         })
     }
 
     pub fn orders(&self) -> Result<&Orders> {
-        Ok(&self.judged()?.0)
+        Ok(&self.judged()?.orders)
     }
 
-    /// The entries as balls, if the order holds only to their digits. Everything else is then judged so too.
-    pub fn rounded(&self) -> Result<Option<(&Butcher<Ball>, usize)>> {
+    /// The enclosures of the entries, if the tableau is taken as rounded. Everything else is then judged so too.
+    pub fn rounded(&self) -> Result<Option<&Rounded>> {
         if self.method.typed.is_none() && self.options.tolerance.is_none() {
             return Ok(None);
         }
-        let (orders, balls) = self.judged()?;
-        Ok(balls.as_ref().zip(orders.digits))
+        Ok(self.judged()?.rounded.as_ref())
     }
 
-    /// `None` for an exponential method, whose R(z) is e^z.
-    pub fn stability(&self) -> Result<Option<&Stability>> {
+    /// The most digits that a result is written with: those wanted, and no more than the entries carry.
+    pub fn shown_digits(&self) -> Result<usize> {
+        Ok(self.orders()?.digits.map_or(self.options.digits, |carried| carried.clamp(1, self.options.digits)))
+    }
+
+    pub fn stability(&self) -> Result<&dyn Stability> {
         let compute = || {
             Ok(match (&self.method.scheme, self.rounded()?) {
-                (Scheme::Exponential(_), _) => None,
-                (_, Some((balls, digits))) => {
-                    Some(Stability::rounded(&StageAlgebra::of(&structure::in_use(balls)), digits))
+                (Scheme::Exponential(exponential), _) => propagator::stability(exponential.propagator_of(0)),
+                (_, Some(rounded)) => rounded.stability(self.orders()?, self.properties()?),
+                (Scheme::Tableau(tableau), _) => {
+                    reading::exact_stability(&StageAlgebra::of(&structure::in_use(tableau)))
                 }
-                (Scheme::Tableau(tableau), _) => Some(Stability::exact(&StageAlgebra::of(&structure::in_use(tableau)))),
-                (Scheme::Nodal(nodal), _) => Some(Stability::exact(&StageAlgebra::of_nodal(nodal))),
+                (Scheme::Nodal(nodal), _) => reading::exact_stability(&StageAlgebra::of_nodal(nodal)),
             })
         };
         Ok(cached(&self.stability, compute)?.as_ref())
     }
 
-    /// R(z), unless the method is an exponential one that is not exact for g = 0.
-    pub fn stability_formula(&self) -> Result<Option<Expr>> {
-        let exponential = self.is_exact_on_linear_part().then(|| Expr::name("z").apply(Function::Exp));
-        Ok(self.stability()?.map(|stability| stability.formula(&Expr::name("z"))).or(exponential))
-    }
-
-    /// Whether it is an exponential method that multiplies y by e^{hA} when g = 0.
-    fn is_exact_on_linear_part(&self) -> bool {
-        matches!(&self.method.scheme, Scheme::Exponential(exponential) if exponential.propagators.last() == Some(&Operator::phi(0, &Exact::one())))
+    /// R(z): exact, or with the digits of its coefficients that the entries carry.
+    pub fn stability_formula(&self) -> Result<Decided<Expr>> {
+        let digits = self.rounded()?.map(|rounded| rounded.digits.max(1));
+        let mut write = |number: &Number| match (digits, number) {
+            (None, Number::Exact(value)) => Ok(formula::shortest(value)),
+            _ => {
+                let text = number.text(digits.unwrap_or(self.options.digits)).map_err(|_| Undecided::coarse())?;
+                Ok(Expr::from_decimal(&decimal::trim(&text)))
+            }
+        };
+        Ok(self.stability()?.formula(&Expr::name("z"), &mut write))
     }
 
     /// The properties that only a Runge–Kutta method has.
@@ -127,7 +147,7 @@ impl Analysis {
             Ok(match (&self.method.scheme, self.rounded()?) {
                 (Scheme::Exponential(_), _) => None,
                 (Scheme::Tableau(tableau), _) if tableau.is_linearly_implicit() => None,
-                (_, Some((balls, _))) => Some(Properties::of(balls, rounding::quadrature_limit(balls, &balls.b))),
+                (_, Some(rounded)) => rounded.properties(),
                 (Scheme::Tableau(tableau), _) => Some(Properties::of(tableau, usize::MAX)),
                 (Scheme::Nodal(nodal), _) => Some(Properties::of_nodal(nodal)),
             })
@@ -135,63 +155,124 @@ impl Analysis {
         Ok(cached(&self.properties, compute)?.as_ref())
     }
 
-    /// `None` unless it is a Runge–Kutta method with numbers for entries.
-    pub fn ssp_coefficient(&self) -> Result<Option<Number>> {
-        Ok(match (&self.method.scheme, self.rounded()?) {
-            _ if self.properties()?.is_none() => None,
-            (_, Some((balls, digits))) => ssp::coefficient(&structure::in_use(balls), Some(digits)),
-            (Scheme::Nodal(nodal), _) if nodal.balls(64).labelled().any(|(_, entry)| entry.to_f64() < 0.0) => {
-                Some(Number::Exact(Exact::zero()))
+    /// Whether B(n), C(n) or D(n) holds. `None` unless it is a Runge–Kutta method.
+    pub fn assumption(&self, assumption: Assumption, n: usize) -> Result<Option<Decided<bool>>> {
+        let Some(properties) = self.properties()? else { return Ok(None) };
+        let (counted, s) = (properties.count_of(assumption), self.method.stage_count());
+        if n <= counted {
+            return Ok(Some(Ok(true)));
+        }
+        Ok(Some(match (&self.method.scheme, self.rounded()?) {
+            // The counts stop at s, and beyond it the powers of rounded nodes tell nothing.
+            (_, Some(rounded)) => {
+                Ok(counted >= s && assumption.residuals(&StageAlgebra::of(&rounded.balls), n).iter().all(Ball::is_zero))
             }
-            _ => self.method.tableau().and_then(|tableau| ssp::coefficient(&structure::in_use(&tableau), None)),
-        })
+            (Scheme::Tableau(tableau), _) => {
+                let residuals = assumption.residuals(&StageAlgebra::of(tableau), n);
+                members::for_every_member(&self.method, residuals.iter().all(Exact::is_zero), || residuals)
+            }
+            (Scheme::Nodal(nodal), _) => {
+                Ok(assumption.residuals(&StageAlgebra::of_nodal(nodal), n).iter().all(Exact::is_zero))
+            }
+            (Scheme::Exponential(_), _) => return Ok(None),
+        }))
     }
 
-    /// The lengths of the real and the imaginary stability interval; `None` where they depend on parameters.
-    pub fn intervals(&self) -> Result<(Option<Number>, Option<Number>)> {
-        let endless = || self.is_exact_on_linear_part().then_some(Number::Infinite);
-        Ok(self.stability()?.map_or_else(
-            || (endless(), endless()),
-            |stability| (stability.real_interval(), stability.imaginary_interval()),
-        ))
+    /// `None` unless it is a Runge–Kutta method.
+    pub fn ssp_coefficient(&self) -> Result<Option<Decided<Number>>> {
+        if self.properties()?.is_none() {
+            return Ok(None);
+        }
+        if let Scheme::Nodal(nodal) = &self.method.scheme
+            && nodal.balls(64).labelled().any(|(_, entry)| entry.sign().is_some_and(|sign| sign.is_lt()))
+        {
+            return Ok(Some(Ok(Number::Exact(Exact::zero()))));
+        }
+        let Some(tableau) = self.method.tableau() else {
+            return Ok(Some(Err(Undecided::because("the method has no exact tableau"))));
+        };
+        let typed = structure::in_use(&tableau);
+        Ok(Some(match self.rounded()? {
+            Some(rounded) => ssp::rounded(&typed, &structure::in_use(&rounded.affine), self.shown_digits()?),
+            None => ssp::exact(&typed),
+        }))
     }
 
-    /// ρ(A), which bounds the step for which fixed-point sweeps converge.
-    pub fn spectral_radius(&self) -> Option<Number> {
+    /// ρ(A), which bounds the step for which fixed-point sweeps converge. It is that of the entries as typed.
+    pub fn spectral_radius(&self) -> Result<Option<Decided<Number>>> {
         let algebra = match &self.method.scheme {
             Scheme::Tableau(tableau) => StageAlgebra::of(tableau),
             Scheme::Nodal(nodal) => StageAlgebra::of_nodal(nodal),
-            Scheme::Exponential(_) => return None,
+            Scheme::Exponential(_) => return Ok(None),
         };
         let characteristic = Dense::new(linear::reversed_characteristic(&algebra.a).into_iter().rev().collect());
-        let sizes =
-            characteristic.complex_roots(256)?.into_iter().map(|(x, y)| (&x * &x + &y * &y).apply(Function::Sqrt));
-        Some(Number::Near(sizes.max_by(|a, b| a.to_f64().total_cmp(&b.to_f64()))?))
+        let Some(roots) = characteristic.complex_roots(256) else { return Ok(Some(Err(Undecided::parametric()))) };
+        let sizes = roots.into_iter().map(|(x, y)| (&x * &x + &y * &y).apply(Function::Sqrt));
+        let largest = sizes.fold(Ball::zero(256), |largest, size| largest.max(&size));
+        Ok(Some(Ok(Number::Near(rounding::blur(&largest, self.orders()?.digits.unwrap_or(70))))))
     }
 
     pub fn stiff_order(&self) -> Result<Option<&StiffOrder>> {
         let compute = || match &self.method.scheme {
-            Scheme::Exponential(exponential) => stiff::order(exponential, &exponential.b).map(Some),
+            Scheme::Exponential(exponential) => stiff::order(exponential).map(Some),
             _ => Ok(None),
         };
         Ok(cached(&self.stiff, compute)?.as_ref())
     }
 
-    /// Whether the method is A-stable and L-stable; `None` where that depends on its parameters.
-    pub fn a_and_l_stable(&self) -> Result<(Option<bool>, Option<bool>)> {
-        let exponential = self.is_exact_on_linear_part().then_some(true);
-        Ok(self
-            .stability()?
-            .map_or((exponential, exponential), |stability| (stability.is_a_stable(), stability.is_l_stable())))
+    /// The entries in balls, if dense weights were typed and some entry may be a rounding.
+    fn dense_balls(&self) -> Option<Butcher<Ball>> {
+        let tableau = self.method.tableau().filter(|tableau| tableau.dense.is_some())?;
+        match &self.options.tolerance {
+            Some(tolerance) => rounding::balls_within(&tableau, tolerance, self.options.digits),
+            None => rounding::dense_balls(&self.method, &tableau, self.options.digits),
+        }
+    }
+
+    /// `None` unless the method has dense weights.
+    pub fn dense_output(&self) -> Result<Option<&DenseOutput>> {
+        let compute = || match &self.method.scheme {
+            Scheme::Tableau(tableau) => DenseOutput::of(tableau, self.dense_balls().as_ref()),
+            // The collocation polynomial has degree s (Hairer, Nørsett and Wanner, theorem II.7.10).
+            Scheme::Nodal(nodal) => {
+                Ok(nodal.is_collocation().then(|| DenseOutput { order: nodal.stages(), off_at_the_end: Vec::new() }))
+            }
+            Scheme::Exponential(_) => Ok(None),
+        };
+        Ok(cached(&self.dense, compute)?.as_ref())
     }
 
     /// Entries whose change would mend the order, likeliest first.
     pub fn suspects(&self) -> Result<Vec<Suspect>> {
-        match &self.method.scheme {
-            Scheme::Tableau(tableau) => {
-                suspects::find(&self.method, tableau, self.orders()?, self.judged()?.1.as_ref(), &self.options)
-            }
-            _ => Ok(Vec::new()),
+        let (Scheme::Tableau(tableau), orders) = (&self.method.scheme, self.orders()?) else { return Ok(Vec::new()) };
+        let balls = self.rounded()?.map(|rounded| &rounded.balls);
+        let found = suspects::find(&self.method, tableau, orders, balls, &self.options)?;
+        if !found.is_empty() {
+            return Ok(found);
         }
+        suspects::in_dense_output(&self.method, tableau, orders, self.dense_balls().as_ref())
+    }
+
+    /// What the user should know beside the orders.
+    pub fn warnings(&self) -> Result<Vec<String>> {
+        let (orders, mut warnings) = (self.orders()?, Vec::new());
+        if let Some(digits) = orders.digits.filter(|&digits| digits < rounding::F64_DIGITS && orders.main.order > 0) {
+            let plural = if digits == 1 { "" } else { "s" };
+            warnings.push(format!("the conditions hold to {digits} digit{plural} only, which is too few for f64"));
+        }
+        let is_pasted = self.method.typed.is_some() && self.method.about.citation.is_none() && !self.method.derived;
+        if let [order, embedded] = orders.each()[..]
+            && is_pasted
+            && (1..embedded).contains(&order)
+        {
+            warnings.push(format!(
+                "b has order {order} and b_hat the higher order {embedded}, so the two rows may have been exchanged"
+            ));
+        }
+        if let Some(dense) = self.dense_output()?.filter(|dense| !dense.off_at_the_end.is_empty()) {
+            let entries: Vec<String> = dense.off_at_the_end.iter().map(|i| format!("b[{}]", i + 1)).collect();
+            warnings.push(format!("at θ = 1 the dense weights are not b: they miss {}", entries.join(", ")));
+        }
+        Ok(warnings)
     }
 }

@@ -1,6 +1,6 @@
 //! A result of the analysis that is a real number.
 
-use crate::algebra::{Ball, Exact, Function, decimal};
+use crate::algebra::{Affine, Ball, Decided, Exact, Function, Scalar, Undecided, decimal};
 use crate::syntax::{Expr, formula};
 
 #[derive(Clone, Debug)]
@@ -13,12 +13,36 @@ pub enum Number {
     Infinite,
 }
 
+/// An arithmetic whose values can be reported.
+pub trait Measured: Scalar {
+    fn number(&self) -> Number;
+}
+
+impl Measured for Exact {
+    fn number(&self) -> Number {
+        Number::Exact(self.clone())
+    }
+}
+
+impl Measured for Ball {
+    fn number(&self) -> Number {
+        Number::Near(self.clone())
+    }
+}
+
+impl Measured for Affine {
+    fn number(&self) -> Number {
+        Number::Near(self.to_ball())
+    }
+}
+
 impl Number {
-    /// A value that rests on entries good to `digits` digits, if they are not exact.
-    pub fn within(value: Exact, digits: Option<usize>) -> Number {
-        match digits.zip(value.to_ball(decimal::bits(digits.unwrap_or(0)))) {
-            Some((digits, ball)) if !value.is_zero() => Number::Near(super::rounding::blur(&ball, digits)),
-            _ => Number::Exact(value),
+    /// For a number that is not negative.
+    pub fn sqrt(self) -> Number {
+        match self {
+            Number::Exact(square) => Number::Root(square),
+            Number::Infinite => self,
+            _ => self.ball(256).map_or(self, |square| Number::Near(square.sqrt_of_positive_part())),
         }
     }
 
@@ -32,17 +56,17 @@ impl Number {
     }
 
     /// Up to `digits` digits, all of them right; `inf`; or a formula if it has symbols.
-    pub fn text(&self, digits: usize) -> String {
+    pub fn text(&self, digits: usize) -> Decided<String> {
         let sure = match self {
             Number::Exact(value) => value
                 .as_rational()
                 .and_then(|value| decimal::terminating(value, digits))
                 .or_else(|| value.decimal(digits)),
             Number::Root(_) => self.ball(decimal::bits(digits) + 64).and_then(|ball| ball.sure_digits(digits)),
-            Number::Near(ball) => ball.sure_digits(digits).or_else(|| Some(decimal::round_f64(ball.to_f64(), 1))),
+            Number::Near(ball) => return ball.sure_digits(digits).ok_or_else(|| Undecided::because(ball.range())),
             Number::Infinite => None,
         };
-        sure.unwrap_or_else(|| self.formula().unwrap_or_else(|| Expr::name("inf")).to_string())
+        Ok(sure.unwrap_or_else(|| self.formula().unwrap_or_else(|| Expr::name("inf")).to_string()))
     }
 
     /// The exact value as a formula.

@@ -1,11 +1,11 @@
 //! The order of a method, decided by rooted trees: exactly, or else to the digits of its entries.
 
-use super::rounding::{self, Reading};
-use super::{Number, Options, structure, suspects};
-use crate::algebra::{Ball, Exact, Function, Scalar, decimal};
+use super::number::Measured;
+use super::{Number, rounding, structure};
+use crate::algebra::{Ball, Decided, Exact, Function, Scalar, Undecided, decimal};
 use crate::error::Result;
 use crate::expand::{Condition, StageAlgebra, Weights, gradient, index_form};
-use crate::method::{Butcher, Method, Nodal, Tableau};
+use crate::method::{Butcher, Nodal, Tableau};
 use crate::trees::{Tree, Trees};
 
 /// How many failing conditions, and how many principal error terms, are kept for the report.
@@ -30,6 +30,8 @@ pub struct Failure {
 pub struct Order {
     pub order: usize,
     pub exact: bool,
+    /// Why it is not known whether the next order holds, if it is not. `order` is then a lower bound.
+    pub doubt: Option<Undecided>,
     /// How many conditions hold, unless the simplifying assumptions stood in for them.
     pub conditions: Option<usize>,
     /// The largest residual among them.
@@ -44,12 +46,38 @@ pub struct Order {
     pub norm: Option<Number>,
 }
 
+impl Order {
+    pub fn reaches(&self, order: usize) -> Decided<bool> {
+        self.doubt.clone().filter(|_| self.order < order).map_or(Ok(self.order >= order), Err)
+    }
+
+    pub fn is_open(&self) -> bool {
+        self.doubt.is_some()
+    }
+
+    /// Takes each error term as off by up to `error`.
+    pub fn widen(&mut self, error: &Ball) {
+        let failures = self.failures.iter_mut().chain(&mut self.principal);
+        for number in failures.flat_map(|own| [&mut own.residual, &mut own.coefficient]).chain(&mut self.norm) {
+            if let Some(ball) = number.ball(256) {
+                *number = Number::Near(ball.widen(error));
+            }
+        }
+    }
+}
+
+/// For a method whose nodes are not its row sums: its order on autonomous problems, and the stages at fault.
+#[derive(Clone, Debug)]
+pub struct Autonomous {
+    pub order: Order,
+    pub misplaced: Vec<usize>,
+}
+
 #[derive(Clone, Debug)]
 pub struct Orders {
     pub main: Order,
     pub embedded: Option<Order>,
-    /// The order on autonomous problems, and the stages at fault, if the nodes are not the row sums.
-    pub autonomous: Option<(usize, Vec<usize>)>,
+    pub autonomous: Option<Autonomous>,
     /// To how many digits the orders hold, if not exactly.
     pub digits: Option<usize>,
 }
@@ -67,6 +95,10 @@ impl Orders {
         self.rows().map(|row| &row.residual).max_by(|a, b| compare_sizes(a, b)).unwrap_or(&self.main.residual)
     }
 
+    pub fn autonomous_order(&self) -> usize {
+        self.autonomous.as_ref().map_or(self.main.order, |own| own.order.order)
+    }
+
     pub fn each(&self) -> Vec<usize> {
         self.rows().map(|row| row.order).collect()
     }
@@ -77,14 +109,13 @@ fn compare_sizes(a: &Ball, b: &Ball) -> std::cmp::Ordering {
 }
 
 /// What differs between judging exactly and judging to some digits.
-pub trait Arithmetic: Scalar {
+pub trait Arithmetic: Measured {
     /// Which of the residuals of one order fail.
     fn failing(level: &Level<Self>, tableau: &Butcher<Self>, weights: &[Self], tolerance: Option<&Ball>) -> Vec<usize>;
+    /// Whether any of these residuals, whose balls hold zero, is not zero all the same.
+    fn hides_a_failure(level: &Level<Self>, among: &[usize], tableau: &Butcher<Self>, weights: &[Self]) -> bool;
     /// An order that the weights cannot pass.
     fn limit(tableau: &Butcher<Self>, weights: &[Self]) -> usize;
-    fn number(&self) -> Number;
-    fn root(&self) -> Number;
-    fn ball(&self) -> Option<&Ball>;
 }
 
 /// The residuals of the trees of one order.
@@ -97,18 +128,36 @@ impl Arithmetic for Exact {
     fn failing(level: &Level<Exact>, _: &Tableau, _: &[Exact], _: Option<&Ball>) -> Vec<usize> {
         (0..level.residuals.len()).filter(|&i| !level.residuals[i].1.is_zero()).collect()
     }
+    fn hides_a_failure(_: &Level<Exact>, _: &[usize], _: &Tableau, _: &[Exact]) -> bool {
+        false
+    }
     fn limit(_: &Tableau, _: &[Exact]) -> usize {
         usize::MAX
     }
-    fn number(&self) -> Number {
-        Number::Exact(self.clone())
+}
+
+/// Those of some residuals that are surely not zero. Ball arithmetic overestimates where large entries cancel.
+/// The mean value theorem does not: the radius is Σ |∂Φ/∂entry|·radius. It is dearer, so only the likeliest get it.
+fn by_mean_value(
+    level: &Level<Ball>,
+    mut doubtful: Vec<usize>,
+    tableau: &Butcher<Ball>,
+    weights: &[Ball],
+) -> Vec<usize> {
+    let Level { trees, residuals } = level;
+    if tableau.is_linearly_implicit() {
+        return Vec::new();
     }
-    fn root(&self) -> Number {
-        Number::Root(self.clone())
-    }
-    fn ball(&self) -> Option<&Ball> {
-        None
-    }
+    doubtful.sort_by(|&i, &j| residuals[j].1.magnitude().total_cmp(&residuals[i].1.magnitude()));
+    let radii = Butcher { b: weights.to_vec(), ..tableau.clone() }.map(|entry| entry.radius().to_f64());
+    let is_sure = |i: &usize| {
+        let (tree, residual) = &residuals[*i];
+        let derivatives = gradient(tableau, weights, trees, *tree).1;
+        let slopes = derivatives.entries().map(|slope| slope.magnitude() + slope.radius().to_f64());
+        let radius: f64 = slopes.zip(radii.entries()).map(|(slope, radius)| slope * radius).sum();
+        residual.magnitude() > 1.01 * radius + 1e-6 * residual.radius().to_f64().min(rounding::WIDE)
+    };
+    doubtful.into_iter().take(3).filter(is_sure).collect()
 }
 
 impl Arithmetic for Ball {
@@ -116,38 +165,17 @@ impl Arithmetic for Ball {
         let Level { trees, residuals } = level;
         let fails = |i: &usize| !rounding::holds(&residuals[*i].1, trees.density(residuals[*i].0), tolerance);
         let plain: Vec<usize> = (0..residuals.len()).filter(fails).collect();
-        if !plain.is_empty() || tolerance.is_some() || tableau.is_linearly_implicit() {
+        if !plain.is_empty() || tolerance.is_some() {
             return plain;
         }
-        // Ball arithmetic overestimates where large entries cancel. The mean value theorem does not:
-        // the radius is Σ |∂Φ/∂entry|·radius. It is dearer, so only the likeliest failures get it.
-        let mut doubtful: Vec<usize> =
-            (0..residuals.len()).filter(|&i| residuals[i].1.radius().to_f64() > rounding::WIDE).collect();
-        doubtful.sort_by(|&i, &j| residuals[j].1.magnitude().total_cmp(&residuals[i].1.magnitude()));
-        let radii = Butcher { b: weights.to_vec(), ..tableau.clone() }.map(|entry| entry.radius().to_f64());
-        let sharp = |i: &usize| {
-            let (tree, residual) = &residuals[*i];
-            let derivatives = gradient(tableau, weights, trees, *tree).1;
-            let radius: f64 = derivatives
-                .entries()
-                .zip(radii.entries())
-                .map(|(d, radius)| (d.magnitude() + d.radius().to_f64()) * radius)
-                .sum();
-            residual.magnitude() > 1.01 * radius + 1e-6 * residual.radius().to_f64().min(rounding::WIDE)
-        };
-        doubtful.into_iter().take(3).filter(sharp).collect()
+        let wide = (0..residuals.len()).filter(|&i| residuals[i].1.radius().to_f64() > rounding::WIDE);
+        by_mean_value(level, wide.collect(), tableau, weights)
+    }
+    fn hides_a_failure(level: &Level<Ball>, among: &[usize], tableau: &Butcher<Ball>, weights: &[Ball]) -> bool {
+        !by_mean_value(level, among.to_vec(), tableau, weights).is_empty()
     }
     fn limit(tableau: &Butcher<Ball>, weights: &[Ball]) -> usize {
         rounding::order_limit(tableau, weights)
-    }
-    fn number(&self) -> Number {
-        Number::Near(self.midpoint())
-    }
-    fn root(&self) -> Number {
-        Number::Near(self.midpoint().apply(Function::Sqrt))
-    }
-    fn ball(&self) -> Option<&Ball> {
-        Some(self)
     }
 }
 
@@ -159,9 +187,29 @@ pub struct Climb<T> {
     /// The residuals of the next order, and which of them fail.
     pub residuals: Vec<(Tree, T)>,
     pub failing: Vec<usize>,
+    /// Whether none of them is sure to fail.
+    pub open: bool,
 }
 
 impl<T: Scalar> Climb<T> {
+    pub fn start() -> Climb<T> {
+        Climb {
+            order: 0,
+            conditions: Some(0),
+            largest: Ball::zero(64),
+            residuals: Vec::new(),
+            failing: Vec::new(),
+            open: false,
+        }
+    }
+
+    /// Goes on to the next order, whose `count` conditions hold with these residuals.
+    pub fn pass<'a, U: Scalar + 'a>(&mut self, count: usize, residuals: impl IntoIterator<Item = &'a U>) {
+        raise(&mut self.largest, residuals.into_iter());
+        self.conditions = self.conditions.map(|before| before + count);
+        self.order += 1;
+    }
+
     /// The trees whose conditions fail by most.
     pub fn witnesses(&self) -> Vec<Tree> {
         let mut failing: Vec<&(Tree, T)> = self.failing.iter().map(|&i| &self.residuals[i]).collect();
@@ -170,12 +218,12 @@ impl<T: Scalar> Climb<T> {
     }
 }
 
-fn raise<'a, T: Arithmetic + 'a>(largest: &mut Ball, values: impl Iterator<Item = &'a T>) {
-    let candidate = values
-        .filter_map(T::ball)
-        .max_by(|a, b| compare_sizes(a, b))
-        .filter(|candidate| compare_sizes(candidate, largest).is_gt());
-    candidate.into_iter().for_each(|candidate| *largest = candidate.midpoint().apply(Function::Abs));
+fn raise<'a, T: Scalar + 'a>(largest: &mut Ball, values: impl Iterator<Item = &'a T>) {
+    for candidate in values.filter_map(T::enclosure) {
+        if compare_sizes(&candidate, largest).is_gt() {
+            *largest = candidate.midpoint().apply(Function::Abs);
+        }
+    }
 }
 
 /// Butcher's theorem: B(p), C(q) and D(r) give order p if p ≤ q + r + 1 and p ≤ 2q + 2. No method passes its p.
@@ -187,7 +235,7 @@ fn by_assumptions<T: Arithmetic>(algebra: &StageAlgebra<T>, limit: usize) -> Opt
         .take(p)
         .chain(algebra.stage_conditions().take(q))
         .chain(algebra.column_conditions().take(r));
-    held.filter(|_| algebra.b[0].ball().is_some()).for_each(|values| raise(&mut largest, values.iter()));
+    held.filter(|_| algebra.b[0].enclosure().is_some()).for_each(|values| raise(&mut largest, values.iter()));
     (q > 0 && p <= q + r + 1 && p <= 2 * q + 2 || p <= 1).then_some((p, largest))
 }
 
@@ -198,26 +246,28 @@ pub fn climb<T: Arithmetic>(
     tolerance: Option<&Ball>,
 ) -> Result<Climb<T>> {
     let limit = if tolerance.is_some() { 2 * tableau.stages() + 2 } else { T::limit(tableau, weights) };
-    let mut climb =
-        Climb { order: 0, conditions: Some(0), largest: Ball::zero(64), residuals: Vec::new(), failing: Vec::new() };
+    let mut climb = Climb::start();
     loop {
         if climb.order == 6 && !tableau.is_linearly_implicit() && !tableau.is_explicit() {
             let algebra = StageAlgebra::of(&Butcher { b: weights.to_vec(), ..tableau.clone() });
             if let Some((order, largest)) = by_assumptions(&algebra, limit).filter(|(order, _)| *order >= HIGH_ORDER) {
                 let residuals = if order <= HIGHEST_NORM { engine.residuals(order + 1, weights)? } else { Vec::new() };
                 let failing = (0..residuals.len()).filter(|&i| !residuals[i].1.may_vanish()).collect();
-                return Ok(Climb { order, conditions: None, largest, residuals, failing });
+                return Ok(Climb { order, conditions: None, largest, residuals, failing, open: false });
             }
         }
         climb.residuals = engine.residuals(climb.order + 1, weights)?;
-        climb.failing =
-            T::failing(&Level { trees: &engine.trees, residuals: &climb.residuals }, tableau, weights, tolerance);
+        let level = Level { trees: &engine.trees, residuals: &climb.residuals };
+        climb.failing = T::failing(&level, tableau, weights, tolerance);
         if !climb.failing.is_empty() || climb.order == limit {
+            climb.open = climb.order < limit
+                && tolerance.is_none()
+                && climb.failing.iter().all(|&i| climb.residuals[i].1.may_vanish())
+                && !T::hides_a_failure(&level, &climb.failing, tableau, weights);
             return Ok(climb);
         }
-        raise(&mut climb.largest, climb.residuals.iter().map(|(_, residual)| residual));
-        climb.conditions = climb.conditions.map(|count| count + climb.residuals.len());
-        climb.order += 1;
+        let held = std::mem::take(&mut climb.residuals);
+        climb.pass(held.len(), held.iter().map(|(_, residual)| residual));
     }
 }
 
@@ -239,7 +289,7 @@ pub fn plain_orders<T: Arithmetic>(tableau: &Butcher<T>, tolerance: Option<&Ball
     tableau.weight_rows().map(|weights| Ok(climb(&mut engine, tableau, weights, tolerance)?.order)).collect()
 }
 
-pub fn describe<T: Arithmetic>(climb: &Climb<T>, trees: &Trees, left: impl Fn(Tree) -> crate::syntax::Expr) -> Order {
+pub fn describe<T: Measured>(climb: &Climb<T>, trees: &Trees, left: impl Fn(Tree) -> crate::syntax::Expr) -> Order {
     let coefficients: Vec<T> =
         climb.residuals.iter().map(|(tree, residual)| residual.scaled((1, trees.symmetry(*tree)))).collect();
     let failure = |&i: &usize| {
@@ -255,92 +305,56 @@ pub fn describe<T: Arithmetic>(climb: &Climb<T>, trees: &Trees, left: impl Fn(Tr
     Order {
         order: climb.order,
         exact: true,
+        doubt: climb.open.then(Undecided::coarse),
         conditions: climb.conditions,
         residual: climb.largest.clone(),
         next: (climb.residuals.len(), climb.failing.len()),
         failures: climb.failing.iter().take(SHOWN).map(failure).collect(),
         principal: by_size.iter().take(SHOWN).map(|(_, i)| failure(i)).collect(),
         witnesses: climb.witnesses(),
-        norm: (!coefficients.is_empty()).then(|| T::dot(&coefficients, &coefficients).root()),
+        norm: (!coefficients.is_empty()).then(|| T::dot(&coefficients, &coefficients).number().sqrt()),
     }
 }
 
-fn judge<T: Arithmetic>(tableau: &Butcher<T>, tolerance: Option<&Ball>) -> Result<Orders> {
+/// [`describe`] for row `row` of a tableau's weights. With `row_sums` its nodes are its row sums.
+pub fn describe_row<T: Measured>(
+    climb: &Climb<T>,
+    trees: &Trees,
+    tableau: &Butcher<T>,
+    row: usize,
+    row_sums: bool,
+) -> Order {
+    // The sums over a and c do not say what a derivative stage does, so there the weight keeps its name.
+    let left = |tree| {
+        if tableau.is_linearly_implicit() {
+            crate::syntax::Expr::name("Phi")
+        } else {
+            index_form(trees, tree, ["b", "b_hat"][row], row_sums)
+        }
+    };
+    Order { exact: tableau.b[0].enclosure().is_none(), ..describe(climb, trees, left) }
+}
+
+/// The orders of a tableau in one arithmetic.
+pub fn judge<T: Arithmetic>(tableau: &Butcher<T>, tolerance: Option<&Ball>) -> Result<Orders> {
     let misplaced = misplaced(tableau, tolerance);
     let mut engine = Weights::new(tableau, !misplaced.is_empty());
     let mut rows = Vec::new();
-    for (weights, name) in tableau.weight_rows().zip(["b", "b_hat"]) {
+    for (row, weights) in tableau.weight_rows().enumerate() {
         let mut climb = climb(&mut engine, tableau, weights, tolerance)?;
         if misplaced.is_empty() && climb.order > 1 {
             raise(&mut climb.largest, tableau.node_defects().iter());
         }
-        // The sums over a and c do not say what a derivative stage does, so there the weight keeps its name.
-        let left = |tree| match tableau.is_linearly_implicit() {
-            true => crate::syntax::Expr::name("Phi"),
-            false => index_form(&engine.trees, tree, name, misplaced.is_empty()),
-        };
-        rows.push(Order { exact: weights[0].ball().is_none(), ..describe(&climb, &engine.trees, left) });
+        rows.push(describe_row(&climb, &engine.trees, tableau, row, misplaced.is_empty()));
     }
-    let autonomous = match misplaced.is_empty() {
-        true => None,
-        false => {
-            let consistent = Butcher { c: tableau.row_sums(), ..tableau.clone() };
-            Some((climb(&mut Weights::new(&consistent, false), &consistent, &tableau.b, tolerance)?.order, misplaced))
-        }
-    };
+    let mut autonomous = None;
+    if !misplaced.is_empty() {
+        let consistent = Butcher { c: tableau.row_sums(), ..tableau.clone() };
+        let mut engine = Weights::new(&consistent, false);
+        let climb = climb(&mut engine, &consistent, &tableau.b, tolerance)?;
+        autonomous = Some(Autonomous { order: describe_row(&climb, &engine.trees, &consistent, 0, true), misplaced });
+    }
     Ok(Orders { main: rows.remove(0), embedded: rows.pop(), autonomous, digits: None })
-}
-
-/// The orders, and the entries as balls if the orders rest on them.
-pub fn of_tableau(method: &Method, tableau: &Tableau, options: &Options) -> Result<(Orders, Option<Butcher<Ball>>)> {
-    let exact = judge(tableau, None)?;
-    let tolerance = options.tolerance.as_ref().map(|tolerance| Ball::rational(tolerance, 64));
-    let readings = match &options.tolerance {
-        Some(tolerance) => [rounding::balls_within(tableau, tolerance, options.digits), None],
-        None => {
-            [Reading::Strict, Reading::Loose].map(|reading| rounding::balls(method, tableau, reading, options.digits))
-        }
-    };
-    let [Some(mut balls), loose] = readings else { return Ok((exact, None)) };
-    let mut rounded = judge(&balls, tolerance.as_ref())?;
-    // The loose reading cannot help where the strict one fails by far more than any entry is uncertain.
-    let could_help = |loose: &Butcher<Ball>| {
-        let widest = loose.entries().map(|entry| entry.radius().to_f64()).fold(0.0, f64::max);
-        let worst = |row: &Order| {
-            row.principal.iter().filter_map(|failure| Some(failure.residual.ball(32)?.magnitude())).fold(0.0, f64::max)
-        };
-        rounded.rows().any(|row| worst(row) < 1e3 * widest) || rounded.autonomous.is_some()
-    };
-    if let Some(loose) = loose.filter(could_help) {
-        let lenient = judge(&loose, None)?;
-        // One slip that explains the whole loss is likelier than short digits that hide it.
-        if score(&lenient) > score(&rounded) && !suspects::explains(method, tableau, &balls, &rounded, &lenient)? {
-            (rounded, balls) = (lenient, loose);
-        }
-    }
-    if score(&rounded) <= score(&exact) {
-        return Ok((exact, None));
-    }
-    let digits = rounding::digits_held(rounded.residual(), rounding::carried(method).filter(|_| tolerance.is_none()));
-    let uncertainty = Ball::rational(&decimal::power_of_ten(-(digits as i64) - 1), 32);
-    for (row, exact) in [&mut rounded.main].into_iter().chain(&mut rounded.embedded).zip(exact.rows()) {
-        let failures = row
-            .failures
-            .iter_mut()
-            .chain(&mut row.principal)
-            .flat_map(|failure| [&mut failure.residual, &mut failure.coefficient]);
-        for number in failures.chain(&mut row.norm) {
-            if let Number::Near(ball) = number {
-                *ball = ball.widen(&uncertainty);
-            }
-        }
-        row.exact = exact.order == row.order;
-    }
-    Ok((Orders { digits: Some(digits), ..rounded }, Some(balls)))
-}
-
-fn score(orders: &Orders) -> usize {
-    orders.each().iter().sum::<usize>() + orders.autonomous.as_ref().map_or(orders.main.order, |(order, _)| *order)
 }
 
 /// The order is exact, from the simplifying assumptions. The error terms are from a tableau in balls if there is no small exact one.
@@ -351,10 +365,9 @@ pub fn of_nodal(nodal: &Nodal, digits: usize) -> Result<Orders> {
     let proof = by_assumptions(&StageAlgebra::of_nodal(nodal), usize::MAX);
     let (order, largest) =
         proof.ok_or_else(|| crate::error::Error::unfinished("the simplifying assumptions do not decide this order"))?;
-    let (mut climb, mut trees) =
-        (Climb { order, conditions: None, largest, residuals: Vec::new(), failing: Vec::new() }, Trees::new(&[]));
+    let (mut climb, mut trees) = (Climb { order, conditions: None, largest, ..Climb::start() }, Trees::new(&[]));
     if order <= HIGHEST_NORM {
-        let balls = nodal.balls(decimal::bits(digits) + 96);
+        let balls = nodal.balls(decimal::bits(digits) + 128);
         let mut engine = Weights::new(&balls, false);
         climb.residuals = engine.residuals(order + 1, &balls.b)?;
         climb.failing = (0..climb.residuals.len()).filter(|&i| !climb.residuals[i].1.may_vanish()).collect();

@@ -1,11 +1,12 @@
 //! The policy for entries that may be roundings. Every tolerance of the analysis is here, and
 //! `docs/verdicts.md` explains each.
 
-use crate::algebra::{Ball, Exact, Scalar, decimal};
+use crate::algebra::{Affine, Ball, Exact, Scalar, decimal};
 use crate::error::Result;
 use crate::method::{Butcher, Method, Tableau};
 use crate::syntax::{Balls, Domain, Expr, Kind, Literal};
-use rug::Rational;
+use rug::{Integer, Rational};
+use std::collections::BTreeMap;
 
 /// A tableau whose decimals are all shorter than this is exact: 0.5 and 0.25 are not roundings.
 const FEWEST_DIGITS: usize = 3;
@@ -21,6 +22,20 @@ pub const F64_DIGITS: usize = 14;
 const COARSEST: f64 = 0.02;
 /// A ball wider than this may hide a real failure, so its radius is computed again without overestimate.
 pub const WIDE: f64 = 1e-17;
+/// One order on top of an exact order 2 or more needs Φ right to within this share.
+const VERY_CLOSE: f64 = 1e-3;
+/// An equality that nothing else explains is taken as meant if chance would give it less often than this.
+pub const CHANCE: f64 = 1e-6;
+/// A sum that nearly cancels in any good method is expected at this share of its terms.
+const CANCELLATION: f64 = 1e-3;
+/// With fewer digits than this, chance can meet an order condition.
+pub const SHARP_DIGITS: usize = 8;
+/// Decimals are exact if roundings would give denominators so small less often than this.
+const TERMINATING: f64 = 1e-3;
+/// An error term of a rounded exponential method is uncertain by this many times the largest residual before it.
+pub const NOISE_MARGIN: f64 = 10.0;
+/// Each distinct entry has an error of its own while their number times the cube of the stages is below this.
+const AFFINE_WORK: usize = 200_000_000;
 
 /// How to take the digits of a tableau.
 #[derive(Clone, Copy, PartialEq)]
@@ -54,9 +69,41 @@ fn long_denominator(entry: &Expr) -> Option<&Rational> {
     (top.value.is_integer() && bottom.value.is_integer() && bottom.value >= LONG_DENOMINATOR).then_some(&bottom.value)
 }
 
-fn typical(typed: &Butcher<Expr>) -> Option<Typical> {
-    let decimals: Vec<&Literal> =
-        typed.labelled().map(|(_, entry)| entry).flat_map(literals).filter(|literal| may_be_rounded(literal)).collect();
+fn decimals<'a>(entries: impl Iterator<Item = &'a Expr>) -> Vec<&'a Literal> {
+    entries.flat_map(literals).filter(|literal| may_be_rounded(literal)).collect()
+}
+
+/// Those of A, the weights and the nodes.
+fn own_decimals(typed: &Butcher<Expr>) -> Vec<&Literal> {
+    let dense: usize = typed.dense.iter().flatten().map(Vec::len).sum();
+    let labelled = typed.labelled().count();
+    decimals(
+        typed.entries().enumerate().filter(|(i, _)| !(labelled..labelled + dense).contains(i)).map(|(_, entry)| entry),
+    )
+}
+
+/// Whether the decimals are fractions such as 0.0625 and 0.125, whose small common denominator no rounding would give.
+pub fn terminates_by_design(method: &Method) -> bool {
+    let Some(typed) =
+        method.typed.as_ref().filter(|typed| typed.entries().all(|entry| long_denominator(entry).is_none()))
+    else {
+        return false;
+    };
+    let mut values: Vec<&Rational> = own_decimals(typed).into_iter().map(|literal| &literal.value).collect();
+    values.sort();
+    values.dedup();
+    let common = values.iter().fold(Integer::from(1), |common, value| common.lcm(value.denom()));
+    // Of the decimals with as many places, this share are multiples of 1/common.
+    let chance = |value: &&Rational| {
+        let twos = value.denom().find_one(0).unwrap_or(0);
+        let places = twos.max(value.denom().clone().remove_factor(&5.into()).1);
+        let all = decimal::power_of_ten(places.into()).into_numer_denom().0;
+        Rational::from((all.clone().gcd(&common), all)).to_f64()
+    };
+    values.iter().map(chance).product::<f64>() <= TERMINATING
+}
+
+fn typical(decimals: &[&Literal]) -> Option<Typical> {
     let most = decimals.iter().map(|literal| literal.digits()).max().filter(|&most| most >= FEWEST_DIGITS)?;
     let long = || decimals.iter().filter(|literal| 2 * literal.digits() > most);
     let (mut digits, mut places): (Vec<usize>, Vec<i64>) =
@@ -69,8 +116,12 @@ fn typical(typed: &Butcher<Expr>) -> Option<Typical> {
 /// The significant digits that the entries carry, if any may be a rounding.
 pub fn carried(method: &Method) -> Option<usize> {
     let typed = method.typed.as_ref()?;
+    carried_by(typed, typical(&own_decimals(typed)).as_ref())
+}
+
+fn carried_by(typed: &Butcher<Expr>, typical: Option<&Typical>) -> Option<usize> {
     let of_fractions = typed.entries().filter_map(long_denominator).map(|q| 2 * decimal::exponent(q) as usize).max();
-    typical(typed).map(|typical| typical.digits).max(of_fractions)
+    typical.map(|typical| typical.digits).max(of_fractions)
 }
 
 /// Whether an entry is shown as it was typed, since its digits say something.
@@ -127,9 +178,24 @@ impl Domain for Uncertain<'_> {
 
 /// Each entry as a ball that holds whatever it may be a rounding of. `None` if all are exact or any has symbols.
 pub fn balls(method: &Method, tableau: &Tableau, reading: Reading, wanted: usize) -> Option<Butcher<Ball>> {
-    let (typed, digits) = (method.typed.as_ref()?, carried(method)?);
+    enclose(method, tableau, reading, wanted, typical(&own_decimals(method.typed.as_ref()?)))
+}
+
+/// The same for judging dense weights, which may be rounded where the rest is exact.
+pub fn dense_balls(method: &Method, tableau: &Tableau, wanted: usize) -> Option<Butcher<Ball>> {
+    enclose(method, tableau, Reading::Loose, wanted, typical(&decimals(method.typed.as_ref()?.entries())))
+}
+
+fn enclose(
+    method: &Method,
+    tableau: &Tableau,
+    reading: Reading,
+    wanted: usize,
+    typical: Option<Typical>,
+) -> Option<Butcher<Ball>> {
+    let typed = method.typed.as_ref()?;
+    let digits = carried_by(typed, typical.as_ref())?;
     let precision = decimal::bits(digits.max(wanted.min(digits + 20)));
-    let typical = typical(typed);
     let from_f64 =
         F64_RANGE.contains(&digits) && typical.is_some() || reading == Reading::Loose && digits >= *F64_RANGE.start();
     let mut balls = tableau.try_map(|entry| entry.to_ball(precision).ok_or(())).ok()?;
@@ -163,17 +229,70 @@ pub fn balls_within(tableau: &Tableau, tolerance: &Rational, wanted: usize) -> O
     tableau.try_map(|entry| widened(entry).ok_or(())).ok()
 }
 
+/// The balls again, with a name for each error. Equal entries are roundings of one number, and share theirs.
+pub fn affine(method: &Method, tableau: &Tableau, balls: &Butcher<Ball>) -> Butcher<Affine> {
+    let (s, precision) = (tableau.stages(), balls.entries().map(Ball::precision).fold(u32::MAX, u32::min));
+    let (balls, exact) = (Butcher { dense: None, ..balls.clone() }, Butcher { dense: None, ..tableau.clone() });
+    let unnamed = || balls.map(|ball| Affine::from(ball.clone()));
+    let (mut affine, mut sources) = (unnamed(), BTreeMap::<Rational, usize>::new());
+    for ((ball, value), slot) in balls.entries().zip(exact.entries()).zip(affine.entries_mut()) {
+        let Some(centre) = value.to_ball(precision + 64 + 4 * s as u32) else { continue };
+        *slot = match ball.to_rational().filter(|_| ball.accurate_bits() < i64::from(precision) - 8) {
+            Some(key) => {
+                let (next, error) = (sources.len(), ball.radius().scaled(if key < 0 { -1 } else { 1 }));
+                Affine::uncertain(centre, &error, *sources.entry(key.abs()).or_insert(next))
+            }
+            None => centre.into(),
+        };
+        if sources.len() * s.pow(3) > AFFINE_WORK {
+            return unnamed();
+        }
+    }
+    method.sum_unstated_nodes(&mut affine);
+    affine
+}
+
 /// Whether a condition with this residual and density holds to the digits given.
 pub fn holds(residual: &Ball, density: u64, tolerance: Option<&Ball>) -> bool {
     match tolerance {
         Some(tolerance) => residual.midpoint().widen(tolerance).contains_zero(),
-        None => residual.contains_zero() && residual.magnitude() * density as f64 <= COARSEST,
+        None => residual.contains_zero() && is_close(residual.magnitude(), density),
     }
 }
 
-/// The residual up to which a condition holds for a method that has no tableau to put in balls.
-pub fn tolerance_of(digits: usize) -> Rational {
-    decimal::power_of_ten(4 - digits.max(7) as i64)
+pub fn is_close(residual: f64, density: u64) -> bool {
+    residual * density as f64 <= COARSEST
+}
+
+pub fn is_very_close(residual: f64, density: u64) -> bool {
+    residual * density as f64 <= VERY_CLOSE
+}
+
+/// Whether values that would otherwise be about as large as `scale` are zero: exactly, or within enclosures
+/// so narrow that chance would not put zero in them all.
+pub fn vanish_by_design<T: Scalar>(values: &[T], scale: f64) -> bool {
+    let mut chance = None;
+    for value in values.iter().filter(|value| !value.vanishes()) {
+        let Some(ball) = value.enclosure().filter(Ball::contains_zero) else { return false };
+        chance = Some(chance.unwrap_or(1.0) * (ball.radius_f64() / scale).min(1.0));
+    }
+    chance.is_none_or(|chance| chance <= CHANCE)
+}
+
+/// The same for one sum, given the sizes of its terms added up.
+pub fn cancels_by_design<T: Scalar>(sum: &T, gross: impl FnOnce() -> f64) -> bool {
+    sum.vanishes() || sum.may_vanish() && vanish_by_design(std::slice::from_ref(sum), CANCELLATION * gross())
+}
+
+/// Whether a polynomial that may be zero only between two points touches zero there by design. The width of
+/// such a stretch goes as the square root of the uncertainty.
+pub fn is_tangent(from: &Rational, to: &Rational) -> bool {
+    (Rational::from(to - from) / to).to_f64().powi(2) <= CHANCE
+}
+
+/// The point below `end` from which on two events are too close for chance.
+pub fn sharply_below(end: &Rational) -> Rational {
+    end.clone() - end.clone() / (1.0 / CHANCE) as u32
 }
 
 /// To how many digits an order holds: the largest residual is at most 5 in the place after them.

@@ -1,141 +1,164 @@
 //! Where a polynomial is not negative: the question behind every stability interval.
 
-use super::Number;
-use crate::algebra::{Algebraic, Ball, Dense, Exact, Scalar, decimal};
+use super::{Number, rounding};
+use crate::algebra::{Algebraic, Ball, Decided, Dense, Exact, Scalar, Undecided};
 use rug::Rational;
 use std::cmp::Ordering;
 
-/// Coefficients that can be asked about their sign.
-pub trait Coefficient: Scalar {
-    /// The value that favours a borderline property: zero if it may vanish, else the top of the ball.
-    fn generous(&self) -> Exact;
-    /// Zero if it may vanish, else the middle of the ball.
-    fn central(&self) -> Exact;
+/// Bounds on the largest x with p ≥ 0 on [0, x]. `None` is no end. They are equal for exact coefficients.
+#[derive(Clone, Debug)]
+pub struct Reach {
+    pub low: Option<Exact>,
+    pub high: Option<Exact>,
 }
 
-impl Coefficient for Exact {
-    fn generous(&self) -> Exact {
-        self.clone()
-    }
-    fn central(&self) -> Exact {
-        self.clone()
-    }
-}
+impl Reach {
+    pub const ENDLESS: Reach = Reach { low: None, high: None };
 
-impl Coefficient for Ball {
-    fn generous(&self) -> Exact {
-        self.bounds().filter(|_| !self.may_vanish()).map_or_else(Exact::zero, |(_, top)| top.into())
+    pub fn exactly(end: Exact) -> Reach {
+        Reach { low: Some(end.clone()), high: Some(end) }
     }
-    fn central(&self) -> Exact {
-        self.to_rational().filter(|_| !self.may_vanish()).map_or_else(Exact::zero, Exact::from)
-    }
-}
 
-pub fn generous<T: Coefficient>(coefficients: &[T]) -> Dense {
-    Dense::new(coefficients.iter().map(T::generous).collect())
-}
-
-/// The largest x with p ≥ 0 on [0, x]: `Some(None)` if there is no end, and `None` if p has symbols.
-/// With `digits` it is a fraction that near to it, which is much quicker at high degree.
-pub fn reach(p: &Dense, digits: Option<usize>) -> Option<Option<Exact>> {
-    let signs: Vec<Ordering> = p.coefficients().iter().map(Exact::sign).collect::<Option<_>>()?;
-    match signs.iter().find(|sign| sign.is_ne()) {
-        Some(Ordering::Less) => return Some(Some(Exact::zero())),
-        _ if !signs.contains(&Ordering::Less) => return Some(None),
-        _ => {}
-    }
-    let p = Dense::new(p.coefficients()[p.valuation()?..].to_vec());
-    let negative = |x: &Rational| p.at(&x.clone().into()).is_negative();
-    if let Some((digits, rational)) = digits.zip(p.to_rational()) {
-        let roots: Vec<Rational> = rational
-            .real_root_balls(decimal::bits(digits))
-            .iter()
-            .filter_map(Ball::to_rational)
-            .filter(|root| *root > 0)
-            .collect();
-        let beyond = |i: usize| {
-            roots.get(i + 1).map_or_else(|| roots[i].clone() + 1u32, |next| (roots[i].clone() + next) / 2u32)
+    /// How far two polynomials are both not negative.
+    pub fn least(self, other: Reach) -> Reach {
+        let least = |a: Option<Exact>, b: Option<Exact>| match (a, b) {
+            (Some(a), Some(b)) => Some(if b < a { b } else { a }),
+            (a, b) => a.or(b),
         };
-        return Some((0..roots.len()).find(|&i| rational.at(&beyond(i)) < 0).map(|i| roots[i].clone().into()));
-    }
-    let roots: Vec<Algebraic> = p.real_roots()?.into_iter().filter(|root| root.sign().is_gt()).collect();
-    Some(
-        roots
-            .iter()
-            .zip(&Algebraic::separate(&roots)[1..])
-            .find(|(_, beyond)| negative(beyond))
-            .map(|(root, _)| root.into()),
-    )
-}
-
-/// A polynomial whose sign decides a property, with its coefficients taken both ways.
-pub struct Margin {
-    pub generous: Dense,
-    central: Dense,
-}
-
-impl Margin {
-    pub fn new<T: Coefficient>(coefficients: &[T]) -> Margin {
-        Margin { generous: generous(coefficients), central: Dense::new(coefficients.iter().map(T::central).collect()) }
+        Reach { low: least(self.low, other.low), high: least(self.high, other.high) }
     }
 
-    /// As [`reach`]. For rounded coefficients, how far the end moves between the two is how well it is known.
-    pub fn reach(&self, digits: Option<usize>) -> Option<Number> {
-        let Some(end) = reach(&self.generous, digits)? else { return Some(Number::Infinite) };
-        // An end far before the generous one is where the polynomial only touches zero.
-        let central = digits
-            .and_then(|_| reach(&self.central, digits)?)
-            .filter(|central| central.magnitude() > 0.9 * end.magnitude());
-        Some(match central.map(|central| (Number::within(central.clone(), digits), (&end - central).to_ball(32))) {
-            Some((Number::Near(ball), Some(shift))) => Number::Near(ball.widen(&shift)),
-            _ => Number::within(end, digits),
-        })
+    pub fn is_endless(&self) -> Decided<bool> {
+        match (&self.low, &self.high) {
+            (None, _) => Ok(true),
+            (_, Some(_)) => Ok(false),
+            _ => Err(Undecided::coarse()),
+        }
+    }
+
+    pub fn number(self) -> Decided<Number> {
+        match (self.low, self.high) {
+            (None, _) => Ok(Number::Infinite),
+            (Some(low), Some(high)) if low == high => Ok(Number::Exact(low)),
+            (Some(low), high) => {
+                let ends = low.as_rational().zip(high.as_ref().and_then(Exact::as_rational));
+                let (low, high) = ends.ok_or_else(Undecided::coarse)?;
+                Ok(Number::Near(Ball::between(low, high, high.numer().significant_bits() + 128)))
+            }
+        }
     }
 }
 
-pub fn least(a: Number, b: Number) -> Number {
-    let size = |number: &Number| number.ball(64).map_or(f64::INFINITY, |ball| ball.to_f64());
-    let is_less = if let (Number::Exact(a), Number::Exact(b)) = (&a, &b) { b < a } else { size(&b) < size(&a) };
-    if is_less { b } else { a }
+/// The answer of [`reach`], if the signs of the coefficients alone give it.
+pub fn reach_by_signs<T: Scalar>(coefficients: &[T]) -> Option<Reach> {
+    let signs: Vec<Option<Ordering>> = coefficients.iter().map(T::sure_sign).collect();
+    if signs.iter().find(|sign| **sign != Some(Ordering::Equal)) == Some(&Some(Ordering::Less)) {
+        return Some(Reach::exactly(Exact::zero()));
+    }
+    signs.iter().all(|sign| sign.is_some_and(Ordering::is_ge)).then_some(Reach::ENDLESS)
+}
+
+/// The first positive root at which p changes sign, isolated exactly.
+pub fn reach(coefficients: &[Exact]) -> Decided<Reach> {
+    if let Some(reach) = reach_by_signs(coefficients) {
+        return Ok(reach);
+    }
+    let p = Dense::new(coefficients.iter().skip_while(|c| c.is_zero()).cloned().collect());
+    let mut roots = p.real_roots().ok_or_else(Undecided::parametric)?;
+    roots.retain(|root| root.sign().is_gt());
+    for (root, beyond) in roots.iter().zip(&Algebraic::separate(&roots)[1..]) {
+        if p.at(&beyond.clone().into()).is_negative() {
+            return Ok(Reach::exactly(root.into()));
+        }
+    }
+    Ok(Reach::ENDLESS)
 }
 
 /// Whether every root of p has a negative real part, by Routh's scheme.
-pub fn is_hurwitz(p: &Dense) -> Option<bool> {
+pub fn is_hurwitz(p: &Dense) -> Decided<bool> {
+    let sign_of = |value: &Exact| value.sign().ok_or_else(Undecided::parametric);
     let falling: Vec<Exact> = p.coefficients().iter().rev().cloned().collect();
     let every_other = |first: usize| falling.iter().skip(first).step_by(2).cloned().collect::<Vec<_>>();
-    let (mut upper, mut lower, sign) = (every_other(0), every_other(1), p.leading().sign()?);
+    let (mut upper, mut lower, sign) = (every_other(0), every_other(1), sign_of(&p.leading())?);
     while let Some(pivot) = lower.first() {
-        if pivot.sign()? != sign {
-            return Some(false);
+        if sign_of(pivot)? != sign {
+            return Ok(false);
         }
         let ratio = &upper[0] / pivot;
         let next = (1..upper.len()).map(|k| &upper[k] - &ratio * lower.get(k).cloned().unwrap_or_default()).collect();
         upper = std::mem::replace(&mut lower, next);
     }
-    Some(true)
+    Ok(true)
 }
 
-/// Whether a symmetric matrix is positive semidefinite, by elimination on its positive pivots.
-pub fn is_semidefinite<T: Scalar>(mut matrix: Vec<Vec<T>>) -> Option<bool> {
+/// Why the sign of a value is not known.
+pub fn doubt<T: Scalar>(value: &T) -> Undecided {
+    if value.enclosure().is_some() { Undecided::coarse() } else { Undecided::parametric() }
+}
+
+/// Whether a symmetric matrix is positive semidefinite. With a positive pivot it is so exactly if the Schur
+/// complement is, and with none left, only if it is zero.
+pub fn is_semidefinite<T: Scalar>(mut matrix: Vec<Vec<T>>) -> Decided<bool> {
+    let scale = matrix.iter().flatten().filter_map(T::enclosure).map(|ball| ball.magnitude()).fold(0.0, f64::max);
     loop {
-        let signs: Vec<Option<Ordering>> = (0..matrix.len()).map(|i| matrix[i][i].judged_sign()).collect();
+        let signs: Vec<Option<Ordering>> = (0..matrix.len()).map(|i| matrix[i][i].sure_sign()).collect();
         if signs.contains(&Some(Ordering::Less)) {
-            return Some(false);
+            return Ok(false);
         }
-        let Some(k) = (0..matrix.len())
-            .filter(|&i| signs[i] == Some(Ordering::Greater))
-            .min_by_key(|&i| matrix[i][i].pivot_cost())
-        else {
-            return (!signs.contains(&None)).then(|| matrix.iter().flatten().all(T::may_vanish));
-        };
+        let positive = (0..matrix.len()).filter(|&i| signs[i] == Some(Ordering::Greater));
+        let Some(k) = positive.min_by_key(|&i| matrix[i][i].pivot_cost()) else { break };
         let mut pivot = matrix.remove(k);
-        let inverse = pivot.remove(k).reciprocal()?;
+        let diagonal = pivot.remove(k);
+        let inverse = diagonal.reciprocal().ok_or_else(|| doubt(&diagonal))?;
         for row in &mut matrix {
             let factor = row.remove(k).times(&inverse);
-            row.iter_mut()
-                .zip(&pivot)
-                .filter(|_| !factor.vanishes())
-                .for_each(|(entry, p)| *entry = entry.minus(&factor.times(p)));
+            if !factor.vanishes() {
+                for (entry, p) in row.iter_mut().zip(&pivot) {
+                    *entry = entry.minus(&factor.times(p));
+                }
+            }
         }
     }
+    let mut upper = Vec::new();
+    for (i, row) in matrix.iter().enumerate() {
+        for (j, entry) in row.iter().enumerate().skip(i) {
+            if row[i].times(&matrix[j][j]).minus(&entry.times(entry)).sure_sign() == Some(Ordering::Less) {
+                return Ok(false);
+            }
+            upper.push(entry.clone());
+        }
+    }
+    if rounding::vanish_by_design(&upper, scale) { Ok(true) } else { Err(doubt(&upper[0])) }
+}
+
+/// A fraction in each of the intervals into which some disjoint balls, from the left, cut the positive axis.
+pub fn points_between(roots: &[(Rational, Rational)]) -> Vec<Rational> {
+    let (mut points, mut previous) = (Vec::new(), Rational::new());
+    for (low, high) in roots {
+        points.push((previous + low) / 2u32);
+        previous = high.clone();
+    }
+    points.push(previous * 2u32 + 1u32);
+    points
+}
+
+/// The ends of disjoint enclosures of the positive roots, from the left.
+pub fn positive_roots(p: &crate::algebra::UniPoly, precision: u32) -> Decided<Vec<(Rational, Rational)>> {
+    let roots = p.real_root_balls(precision);
+    let positive = roots.iter().filter(|root| root.sign() == Some(Ordering::Greater));
+    positive.map(|root| root.bounds().ok_or_else(|| Undecided::because("a root is too large to write"))).collect()
+}
+
+/// Halves [low, high] `steps` times around a point at which `holds` stops holding.
+pub fn bisect(
+    mut low: Rational,
+    mut high: Rational,
+    steps: u32,
+    holds: impl Fn(&Rational) -> bool,
+) -> (Rational, Rational) {
+    for _ in 0..steps {
+        let middle = (low.clone() + &high) / 2u32;
+        if holds(&middle) { low = middle } else { high = middle }
+    }
+    (low, high)
 }

@@ -1,7 +1,8 @@
-//! The classical and stiff orders of an exponential method. Both are decided exactly.
+//! The classical and stiff orders of an exponential method. Both are decided exactly, unless it is
+//! Lawson's method on a rounded tableau.
 
 use super::order::{self, Climb};
-use super::{Options, Orders, rounding};
+use super::{Options, Orders, reading, rounding};
 use crate::algebra::{Ball, Exact, Scalar};
 use crate::error::Result;
 use crate::expand::stiff::{Stiff, StiffConditions, psi};
@@ -18,8 +19,8 @@ pub struct StiffOrder {
     pub exact_for_constant_g: bool,
 }
 
-pub fn order(method: &Exponential, weights: &[Operator]) -> Result<StiffOrder> {
-    let mut strong = 0;
+pub fn order(method: &Exponential) -> Result<StiffOrder> {
+    let (mut strong, weights) = (0, &method.b);
     loop {
         let conditions = StiffConditions::through(strong + 1)?;
         let first_failure = |weak: bool| {
@@ -41,42 +42,51 @@ pub fn order(method: &Exponential, weights: &[Operator]) -> Result<StiffOrder> {
     }
 }
 
-/// The order for a bounded A. A Lawson method inherits the rounding of the tableau that it was built on.
+/// The orders of the rounded tableau that a Lawson method was built on. They are its own, since it is that
+/// method applied to another equation, and is that method at A = 0.
+fn inherited(method: &Method, exponential: &Exponential, options: &Options) -> Result<Option<Orders>> {
+    if method.typed.is_none() {
+        return Ok(None);
+    }
+    let judged = reading::judge(method, &exponential.underlying(), options)?;
+    Ok(judged.rounded.map(|_| judged.orders))
+}
+
+/// The order for a bounded A.
 pub fn classical(method: &Method, exponential: &Exponential, options: &Options) -> Result<Orders> {
-    let carried = rounding::carried(method);
-    let tolerance =
-        options.tolerance.clone().or(carried.map(rounding::tolerance_of)).map_or(0.0, |tolerance| tolerance.to_f64());
+    let inherited = inherited(method, exponential, options)?;
+    let tolerance = options.tolerance.as_ref().map(|tolerance| Exact::from(tolerance.clone()).magnitude());
     let mut rows = Vec::new();
-    for weights in [&exponential.b].into_iter().chain(&exponential.b_hat) {
-        let mut engine = ExponentialWeights::new(exponential);
-        let mut climb = Climb {
-            order: 0,
-            conditions: Some(0),
-            largest: Ball::zero(64),
-            residuals: Vec::new(),
-            failing: Vec::new(),
-        };
-        let consistent = exponential.propagators.iter().all(|propagator| propagator.taylor(0).is_one());
+    for (row, weights) in [&exponential.b].into_iter().chain(&exponential.b_hat).enumerate() {
+        let (mut engine, mut climb) = (ExponentialWeights::new(exponential), Climb::start());
+        let (propagator, known) =
+            (exponential.propagator_of(row), inherited.as_ref().and_then(|own| own.rows().nth(row)));
+        let propagators = exponential.propagators[..weights.len()].iter().chain([propagator]);
+        let consistent = propagators.into_iter().all(|propagator| propagator.taylor(0).is_one());
         loop {
-            climb.residuals = engine.residuals(climb.order + 1, weights)?;
-            let holds = |residual: &Exact| residual.is_zero() || tolerance > 0.0 && residual.magnitude() <= tolerance;
+            climb.residuals = engine.residuals(climb.order + 1, propagator, weights)?;
+            // What rounding leaves of the conditions that hold shows how large it is in the next ones.
+            let noise = known.map(|_| rounding::NOISE_MARGIN * climb.largest.magnitude()).or(tolerance);
+            let holds =
+                |residual: &Exact| residual.is_zero() || noise.is_some_and(|noise| residual.magnitude() <= noise);
             climb.failing = (0..climb.residuals.len()).filter(|&i| !holds(&climb.residuals[i].1)).collect();
-            if !climb.failing.is_empty() || !consistent || climb.order > 2 * weights.len() {
+            let is_last = known.map_or(!climb.failing.is_empty(), |known| known.order == climb.order);
+            if is_last || !consistent || climb.order > 2 * weights.len() {
                 break;
             }
-            let sizes =
-                climb.residuals.iter().filter_map(|(_, residual)| residual.to_ball(64)).chain([climb.largest.clone()]);
-            climb.largest =
-                sizes.max_by(|a, b| a.magnitude().total_cmp(&b.magnitude())).unwrap_or_else(|| Ball::zero(64));
-            climb.conditions = climb.conditions.map(|count| count + climb.residuals.len());
-            climb.order += 1;
+            let sizes: Vec<Ball> = climb.residuals.iter().filter_map(|(_, residual)| residual.to_ball(64)).collect();
+            climb.pass(climb.residuals.len(), &sizes);
         }
-        rows.push(super::Order {
-            exact: climb.largest.is_zero(),
-            ..order::describe(&climb, &engine.trees, |_| Expr::name("Phi"))
-        });
+        climb.open = known.is_some_and(|known| known.is_open());
+        let mut order = order::describe(&climb, &engine.trees, |_| Expr::name("Phi"));
+        order.exact = climb.largest.is_zero();
+        if !order.exact {
+            order.widen(&climb.largest.widen_by((rounding::NOISE_MARGIN - 1.0) * climb.largest.magnitude()));
+        }
+        rows.push(order);
     }
     let orders = Orders { main: rows.remove(0), embedded: rows.pop(), autonomous: None, digits: None };
+    let carried = rounding::carried(method);
     let digits = orders.rows().any(|row| !row.exact).then(|| rounding::digits_held(orders.residual(), carried));
     Ok(Orders { digits, ..orders })
 }

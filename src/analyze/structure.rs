@@ -1,8 +1,9 @@
 //! The properties of a Runge–Kutta method that its coefficients show directly.
-//! For a family, an identity counts as true only if it holds for every member.
+//! For a family, an identity counts as true only if it holds for every member. For a rounded tableau
+//! it counts as true if it holds to the digits given.
 
 use super::signs;
-use crate::algebra::{Exact, Scalar, UniPoly};
+use crate::algebra::{Decided, Exact, Scalar, UniPoly, all_hold};
 use crate::expand::StageAlgebra;
 use crate::method::{Butcher, Nodal};
 use rug::Rational;
@@ -12,14 +13,41 @@ pub struct Properties {
     /// The largest p, q and r with B(p), C(q) and D(r).
     pub assumptions: (usize, usize, usize),
     pub symplectic: bool,
-    /// `None` where it depends on the parameters.
-    pub algebraically_stable: Option<bool>,
+    pub algebraically_stable: Decided<bool>,
     pub symmetric: bool,
     pub stiffly_accurate: bool,
     pub first_same_as_last: bool,
     /// Stages that no weight depends on, and sets of stages that are always equal.
     pub unused: Vec<usize>,
     pub equal: Vec<Vec<usize>>,
+}
+
+/// Butcher's simplifying assumptions.
+#[derive(Clone, Copy)]
+pub enum Assumption {
+    B,
+    C,
+    D,
+}
+
+impl Assumption {
+    pub fn named(name: &str) -> Option<Assumption> {
+        ["B", "C", "D"]
+            .iter()
+            .position(|known| *known == name)
+            .map(|i| [Assumption::B, Assumption::C, Assumption::D][i])
+    }
+
+    /// The values that vanish when it holds through `n`. Each is a sum of at most 2s + 1 terms of the form
+    /// kʲ xᵏ, so if it vanishes for k ≤ 2s + 2 it does for all k.
+    pub fn residuals<T: Scalar>(self, algebra: &StageAlgebra<T>, n: usize) -> Vec<T> {
+        let n = n.min(2 * algebra.b.len() + 2);
+        match self {
+            Assumption::B => algebra.quadrature().take(n).flatten().collect(),
+            Assumption::C => algebra.stage_conditions().take(n).flatten().collect(),
+            Assumption::D => algebra.column_conditions().take(n).flatten().collect(),
+        }
+    }
 }
 
 /// The method without the stages that b does not depend on.
@@ -47,10 +75,11 @@ impl Properties {
     fn common<T: Scalar>(algebra: &StageAlgebra<T>, limit: usize) -> Properties {
         let form = algebra.symplecticity();
         let symplectic = form.iter().flatten().all(T::may_vanish);
-        let algebraically_stable = match signs::is_semidefinite(form) {
-            Some(false) => Some(false),
-            of_form => signs::is_semidefinite(algebra.weight_form())
-                .and_then(|of_weights| if of_weights { of_form } else { Some(false) }),
+        let of_form = if symplectic { Ok(true) } else { signs::is_semidefinite(form) };
+        let algebraically_stable = if of_form == Ok(false) {
+            of_form
+        } else {
+            all_hold([of_form, signs::is_semidefinite(algebra.weight_form())])
         };
         Properties {
             assumptions: assumptions(algebra, limit),
@@ -70,7 +99,7 @@ impl Properties {
         Properties {
             // An explicit method has −bᵢ² on the diagonal of M, whatever its parameters.
             algebraically_stable: if tableau.is_explicit() && !common.symplectic {
-                Some(false)
+                Ok(false)
             } else {
                 common.algebraically_stable
             },
@@ -104,6 +133,10 @@ impl Properties {
             first_same_as_last: has_row(Rational::ONE) && has_row(Rational::ZERO),
             ..Properties::common::<Exact>(&StageAlgebra::of_nodal(nodal), usize::MAX)
         }
+    }
+
+    pub fn count_of(&self, assumption: Assumption) -> usize {
+        <[usize; 3]>::from(self.assumptions)[assumption as usize]
     }
 
     /// min(p, q), as Hairer and Wanner define it.

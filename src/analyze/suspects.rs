@@ -1,10 +1,10 @@
 //! The mistyped entries of a tableau: what the hunt finds, written as the author would have, checked and ranked.
 
-use super::Options;
 use super::hunt::Hunt;
 use super::order::{self, Orders};
 use super::rounding::{self, Reading};
 use super::slips::{self, Slip};
+use super::{Options, dense};
 use crate::algebra::{Ball, Exact, Scalar, decimal};
 use crate::error::Result;
 use crate::method::{Butcher, Entry, Method, Scheme, Tableau};
@@ -26,6 +26,8 @@ pub struct Repair {
 pub struct Suspect {
     pub repairs: Vec<Repair>,
     pub orders: Vec<usize>,
+    /// That of the dense output, if the entry is one of its coefficients.
+    pub dense_order: Option<usize>,
 }
 
 /// An entry as the user would recognise it.
@@ -87,7 +89,11 @@ pub fn find(
     balls: Option<&Butcher<Ball>>,
     options: &Options,
 ) -> Result<Vec<Suspect>> {
-    if tableau.is_linearly_implicit() || !tableau.entries().all(Exact::is_number) {
+    // Where the digits cannot tell whether an order holds, they cannot tell whether a repair helps.
+    if orders.rows().any(|row| row.is_open())
+        || tableau.is_linearly_implicit()
+        || !tableau.entries().all(Exact::is_number)
+    {
         return Ok(Vec::new());
     }
     let (expected, tolerance) =
@@ -145,9 +151,38 @@ pub fn find(
             .iter()
             .zip(&reached)
             .all(|(checked, reached)| checked >= reached);
-        holds.then(|| Suspect { repairs, orders: reached.clone() })
+        holds.then(|| Suspect { repairs, orders: reached.clone(), dense_order: None })
     };
     Ok(candidates.into_iter().filter_map(checked).take(OFFERED).collect())
+}
+
+/// The coefficients of dense output whose change would make it end at y_next and raise its order.
+pub fn in_dense_output(
+    method: &Method,
+    tableau: &Tableau,
+    orders: &Orders,
+    balls: Option<&Butcher<Ball>>,
+) -> Result<Vec<Suspect>> {
+    let suspect = |repair: Repair, order: usize| Suspect {
+        repairs: vec![repair],
+        orders: orders.each(),
+        dense_order: Some(order),
+    };
+    let shown = |entry: Entry| given(method, tableau, entry);
+    let mut suspects = Vec::new();
+    if let Some((balls, weights)) = balls.and_then(|balls| Some((balls, balls.dense.as_ref()?))) {
+        for mend in dense::mends(balls, weights)? {
+            suspects.extend(
+                rounded_repair(mend.entry, shown(mend.entry), &mend.value).map(|repair| suspect(repair, mend.order)),
+            );
+        }
+    } else if let Some(weights) = tableau.dense.as_ref().filter(|_| method.typed.is_some() && method.free().is_empty())
+    {
+        for mend in dense::mends(tableau, weights)? {
+            suspects.push(suspect(exact_repair(mend.entry, shown(mend.entry), &mend.value), mend.order));
+        }
+    }
+    Ok(suspects)
 }
 
 /// Whether one slip, beyond the last digit of its own entry, takes the strict orders to the lenient ones.

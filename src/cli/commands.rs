@@ -177,7 +177,9 @@ pub fn check(arguments: &Check) -> Result<Status> {
             document.check(1, &analysis, &suspects).map(|()| document)
         },
     )?;
-    Ok(Status::of(suspects.is_empty() && analysis.orders()?.main.order >= arguments.expect_order.unwrap_or(0)))
+    let reached = analysis.orders()?.main.reaches(arguments.expect_order.unwrap_or(0));
+    let reached = reached.map_err(|reason| Error::unfinished(format!("the expected order is undecided: {reason}")))?;
+    Ok(Status::of(suspects.is_empty() && reached))
 }
 
 pub fn integrate(arguments: &Integrate) -> Result<Status> {
@@ -200,7 +202,7 @@ pub fn integrate(arguments: &Integrate) -> Result<Status> {
             }))
         },
     )?;
-    run.unexpected_failure().map_or(Ok(Status::of(judgements.iter().all(Judgement::passes))), Err)
+    run.unexpected_failure().map_or(Ok(Status::of_claims(&judgements)), Err)
 }
 
 pub fn converge(arguments: &Converge) -> Result<Status> {
@@ -227,7 +229,7 @@ pub fn converge(arguments: &Converge) -> Result<Status> {
             .last()
             .map_or(Ok(()), |level| level.global.clone().map(drop).map_err(|error| error.during(&method.name)))
     })?;
-    Ok(Status::of(judgements.iter().all(Judgement::passes)))
+    Ok(Status::of_claims(&judgements))
 }
 
 /// The command line as a shell would take it again.

@@ -142,7 +142,7 @@ impl Constraints {
     pub fn filter(&self, derivation: &mut Derivation) -> Result<()> {
         for method in std::mem::take(&mut derivation.methods) {
             let stable = if self.a_stable {
-                Analysis::new(method.clone(), Options::default()).a_and_l_stable()?.0
+                Analysis::new(method.clone(), Options::default()).stability()?.is_a_stable().ok()
             } else {
                 Some(true)
             };

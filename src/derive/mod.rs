@@ -9,7 +9,7 @@ mod weights;
 
 pub use weights::{dense_output, embed};
 
-use crate::algebra::Exact;
+use crate::algebra::{Decided, Exact, Undecided};
 use crate::error::{Error, Result};
 use crate::expand::order_equations;
 use crate::method::{Method, Scheme};
@@ -34,6 +34,19 @@ pub struct Derivation {
 }
 
 impl Derivation {
+    /// Whether there is a solution.
+    pub fn exists(&self) -> Decided<bool> {
+        if self.methods.iter().any(|method| !method.may_be_empty) {
+            Ok(true)
+        } else if !self.methods.is_empty() {
+            Err(Undecided::because("no family that was found is proved to have a member"))
+        } else if self.complete {
+            Ok(false)
+        } else {
+            Err(Undecided::because("none was found, but not every case was settled"))
+        }
+    }
+
     pub fn require_finished(&self) -> Result<()> {
         if !self.abandoned {
             return Ok(());

@@ -2,7 +2,7 @@
 
 use super::Derivation;
 use crate::algebra::{Ball, Exact, Scalar, linear};
-use crate::analyze::{Analysis, Options};
+use crate::analyze::{Analysis, Options, Rounded};
 use crate::error::{Error, Result};
 use crate::expand::Weights;
 use crate::method::{Butcher, Method, Scheme};
@@ -49,8 +49,8 @@ pub fn embed(
     let analysis =
         Analysis::new(method.tabulated(DIGITS).into_owned(), Options { digits: DIGITS, ..Options::default() });
     let mut method = analysis.method.with_unknown_embedded()?;
-    if let Some((balls, digits)) = analysis.rounded()? {
-        return embed_rounded(method, balls, digits, order, constraints);
+    if let Some(rounded) = analysis.rounded()? {
+        return embed_rounded(method, &rounded.balls, rounded.digits, order, constraints);
     }
     method.parameters = analysis.method.free();
     method.typed = None;
@@ -159,11 +159,11 @@ pub fn dense_output(method: &Method, order: usize) -> Result<Method> {
             let (values, smooth) = interpolant(tableau, order)?.ok_or_else(none)?;
             (values.iter().map(|row| vec![Expr::name("exact"); row.len()]).collect(), values, smooth)
         }
-        Some((balls, digits)) => {
+        Some(Rounded { balls, digits, .. }) => {
             let (weights, smooth) = interpolant(balls, order)?.ok_or_else(none)?;
             let (entries, values) = weights
                 .iter()
-                .map(|row| row.iter().map(|weight| written(weight, digits)).unzip::<_, _, Vec<_>, Vec<_>>())
+                .map(|row| row.iter().map(|weight| written(weight, *digits)).unzip::<_, _, Vec<_>, Vec<_>>())
                 .unzip();
             (entries, values, smooth)
         }

@@ -281,9 +281,8 @@ impl Plan {
             self.ops.push(context! { op => "slope", to => slope(i), time, at => if is_y { "y" } else { "stage" } });
         }
         row(&mut self, "y_next", &method.propagators[s], &method.b, ("u", &|j| Entry::B(j).symbol()));
-        if let Some(b_hat) = &method.b_hat {
-            let error: Vec<Operator> = method.b.iter().zip(b_hat).map(|(b, b_hat)| b.minus(b_hat)).collect();
-            row(&mut self, "estimate", &Operator::default(), &error, ("", &|j| format!("e{}", j + 1)));
+        if let Some((propagator, weights)) = method.error_row() {
+            row(&mut self, "estimate", &propagator, &weights, ("eu", &|j| format!("e{}", j + 1)));
         }
         let functions: Vec<Value> = functions.into_iter().map(|(_, function)| function).collect();
         context! { exponential => true, functions, coefficients, constants => std::mem::take(&mut self.constants), ..self.finish(s, method.b_hat.is_some()) }

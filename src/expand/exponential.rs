@@ -39,7 +39,12 @@ impl<'a> ExponentialWeights<'a> {
     }
 
     /// Φ(τ) − 1/γ(τ) for each tree of an order. Orders must be asked for in turn, from 1.
-    pub fn residuals(&mut self, order: usize, weights: &[Operator]) -> Result<Vec<(Tree, Exact)>> {
+    pub fn residuals(
+        &mut self,
+        order: usize,
+        propagator: &Operator,
+        weights: &[Operator],
+    ) -> Result<Vec<(Tree, Exact)>> {
         self.trees.grow(order)?;
         let (method, s) = (self.method, weights.len());
         for tree in (1..order).flat_map(|n| self.trees.of_order(n)).skip(self.values.len()) {
@@ -59,19 +64,22 @@ impl<'a> ExponentialWeights<'a> {
                 .map(|(trunk, branch)| linear::pointwise(&self.slopes[trunk.index()], &self.values[branch.index()]));
             self.slopes.push(split.unwrap_or_else(|| vec![Exact::one(); s]));
         }
-        let residual = |tree: Tree| {
-            (tree, self.weight(&method.propagators[s], weights, tree) - Exact::ratio(1, self.trees.density(tree)))
-        };
+        let residual =
+            |tree: Tree| (tree, self.weight(propagator, weights, tree) - Exact::ratio(1, self.trees.density(tree)));
         Ok(self.trees.conditions(order).into_iter().map(residual).collect())
     }
 
     /// The values that vanish when the method has this classical order.
     pub fn equations(method: &Exponential, order: usize) -> Result<Vec<Exact>> {
         let mut weights = ExponentialWeights::new(method);
-        let mut equations: Vec<Exact> =
-            method.propagators.iter().map(|propagator| propagator.taylor(0) - Exact::one()).collect();
+        let mut equations: Vec<Exact> = method.propagators[..=method.b.len()]
+            .iter()
+            .map(|propagator| propagator.taylor(0) - Exact::one())
+            .collect();
         for n in 1..=order {
-            equations.extend(weights.residuals(n, &method.b)?.into_iter().map(|(_, residual)| residual));
+            equations.extend(
+                weights.residuals(n, method.propagator_of(0), &method.b)?.into_iter().map(|(_, residual)| residual),
+            );
         }
         Ok(equations)
     }

@@ -2,7 +2,6 @@
 
 use super::StageAlgebra;
 use crate::algebra::{Dense, Exact, Scalar, linear};
-use crate::syntax::{Expr, formula};
 
 /// P/Q by their coefficients, from the constant 1 up.
 #[derive(Clone, Debug)]
@@ -15,6 +14,9 @@ impl<T: Scalar> StageAlgebra<T> {
     /// R(z) = 1 + z bᵀ(I − zA)⁻¹e over Q = det(I − zA). Neither degree passes the number of stages,
     /// so that many terms of the series give the numerator.
     pub fn stability_function(&self) -> Fraction<T> {
+        if self.a.iter().enumerate().all(|(i, row)| row[i + 1..].iter().all(T::vanishes)) {
+            return self.by_substitution();
+        }
         let powers = std::iter::successors(Some(self.one.clone()), |vector| Some(linear::apply(&self.a, vector)));
         let series: Vec<T> = [self.b[0].one_like()]
             .into_iter()
@@ -23,15 +25,31 @@ impl<T: Scalar> StageAlgebra<T> {
         let denominator = linear::reversed_characteristic(&self.a);
         Fraction { numerator: linear::convolve(&series, &denominator, series.len()), denominator }
     }
-}
 
-impl<T: Scalar> Fraction<T> {
-    /// Drops the leading coefficients that may vanish.
-    pub fn trimmed(mut self) -> Fraction<T> {
-        for coefficients in [&mut self.numerator, &mut self.denominator] {
-            coefficients.truncate(coefficients.iter().rposition(|c| !c.may_vanish()).unwrap_or(0) + 1);
+    /// For a triangular A, the stages one after another. Stage i is Nᵢ over the product of the 1 − z aₖₖ
+    /// through k = i. No terms cancel here that do not cancel in the result, which keeps enclosures tight.
+    fn by_substitution(&self) -> Fraction<T> {
+        let mut numerators: Vec<Vec<T>> = Vec::new();
+        let unit = self.b[0].one_like();
+        for (start, row) in self.one.iter().zip(&self.a).chain([(&unit, &self.b)]) {
+            let mut sum = vec![start.clone()];
+            for (j, earlier) in numerators.iter().enumerate() {
+                sum.push(unit.zero_like());
+                for k in (0..=j).rev() {
+                    if !self.a[j][j].vanishes() {
+                        sum[k + 1] = sum[k + 1].minus(&self.a[j][j].times(&sum[k]));
+                    }
+                    if !row[j].vanishes() && !earlier[k].vanishes() {
+                        sum[k + 1] = sum[k + 1].plus(&row[j].times(&earlier[k]));
+                    }
+                }
+            }
+            numerators.push(sum);
         }
-        self
+        Fraction {
+            numerator: numerators.swap_remove(self.b.len()),
+            denominator: linear::reversed_characteristic(&self.a),
+        }
     }
 }
 
@@ -49,19 +67,5 @@ impl Fraction<Exact> {
             numerator: top.divide(&common).0.into_coefficients(),
             denominator: bottom.divide(&common).0.into_coefficients(),
         }
-    }
-
-    /// R at an argument, with each coefficient written by `number`.
-    pub fn formula_with(&self, argument: &Expr, number: &dyn Fn(&Exact) -> Expr) -> Expr {
-        let term = |(k, c): (usize, &Exact)| {
-            if c.is_one() { argument.clone().powi(k) } else { number(c).times(argument.clone().powi(k)) }
-        };
-        let polynomial =
-            |coefficients: &[Exact]| Expr::sum(coefficients.iter().enumerate().filter(|(_, c)| !c.is_zero()).map(term));
-        polynomial(&self.numerator).over(polynomial(&self.denominator))
-    }
-
-    pub fn formula(&self, argument: &Expr) -> Expr {
-        self.formula_with(argument, &formula::shortest)
     }
 }

@@ -32,6 +32,8 @@ pub enum Entry {
     B(usize),
     BHat(usize),
     C(usize),
+    /// A stage, and which of θ, θ², … the coefficient is of.
+    Dense(usize, usize),
 }
 
 impl Entry {
@@ -43,6 +45,7 @@ impl Entry {
             Entry::B(i) => format!("b{}", i + 1),
             Entry::BHat(i) => format!("b_hat{}", i + 1),
             Entry::C(i) => format!("c{}", i + 1),
+            Entry::Dense(i, k) => format!("dense{}_{}", i + 1, k + 1),
         }
     }
 
@@ -58,6 +61,7 @@ impl Entry {
             Entry::B(i) => ("b", vec![i]),
             Entry::BHat(i) => ("b_hat", vec![i]),
             Entry::C(i) => ("c", vec![i]),
+            Entry::Dense(i, k) => ("dense", vec![i, k]),
         };
         crate::syntax::Kind::Index(
             name.into(),
@@ -167,6 +171,7 @@ impl<T> std::ops::Index<Entry> for Butcher<T> {
             Entry::B(i) => &self.b[i],
             Entry::BHat(i) => &self.b_hat.as_deref().unwrap_or_default()[i],
             Entry::C(i) => &self.c[i],
+            Entry::Dense(i, k) => &self.dense.as_deref().unwrap_or_default()[i][k],
         }
     }
 }
@@ -178,6 +183,7 @@ impl<T> std::ops::IndexMut<Entry> for Butcher<T> {
             Entry::B(i) => &mut self.b[i],
             Entry::BHat(i) => &mut self.b_hat.as_deref_mut().unwrap_or_default()[i],
             Entry::C(i) => &mut self.c[i],
+            Entry::Dense(i, k) => &mut self.dense.as_deref_mut().unwrap_or_default()[i][k],
         }
     }
 }
@@ -259,17 +265,29 @@ impl<T: Scalar> Butcher<T> {
         (0..self.stages()).all(|i| (i..self.stages()).all(|j| !self.uses(i, j)))
     }
 
-    /// Whether the last stage's value is y_next.
-    pub fn is_stiffly_accurate(&self) -> bool {
+    /// The values that vanish when the last stage is taken at (t + h, y_next).
+    pub fn last_stage_defects(&self) -> Vec<T> {
         let last = self.stages() - 1;
-        let at_end = self.c[last].minus(&self.c[last].one_like()).may_vanish();
-        at_end && self.direction(last).is_none() && linear::difference(&self.a[last], &self.b).iter().all(T::may_vanish)
+        let mut defects = linear::difference(&self.a[last], &self.b);
+        defects.push(self.c[last].minus(&self.c[last].one_like()));
+        defects
     }
 
-    /// Whether the last slope of a step is the first of the next.
+    /// The values that vanish when the first stage is taken at (t, y).
+    pub fn first_stage_defects(&self) -> Vec<T> {
+        self.a[0].iter().chain([&self.c[0]]).cloned().collect()
+    }
+
+    /// Whether the last stage's value is y_next: exactly, or for enclosures as far as they tell.
+    pub fn is_stiffly_accurate(&self) -> bool {
+        self.direction(self.stages() - 1).is_none() && self.last_stage_defects().iter().all(T::may_vanish)
+    }
+
+    /// Whether the last slope of a step is the first of the next, in the same sense.
     pub fn is_first_same_as_last(&self) -> bool {
-        let starts_at_y = self.direction(0).is_none() && self.c[0].may_vanish() && self.a[0].iter().all(T::may_vanish);
-        starts_at_y && self.is_stiffly_accurate()
+        self.direction(0).is_none()
+            && self.first_stage_defects().iter().all(T::may_vanish)
+            && self.is_stiffly_accurate()
     }
 }
 

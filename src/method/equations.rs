@@ -8,7 +8,7 @@ use super::{Basis, Butcher, Direction, Exponential, Method, NamedStage, Operator
 use crate::algebra::{Bindings, Exact, Function};
 use crate::error::{Error, Result, Span, bad};
 use crate::limits;
-use crate::syntax::{Domain, Expr, Kind, Relation, formula};
+use crate::syntax::{Domain, Expr, Kind, Literal, Relation, formula};
 use std::collections::BTreeMap;
 
 const FIXED: [&str; 10] = ["t", "y", "h", "f", "g", "J", "A", "I", "f_y", "f_t"];
@@ -41,11 +41,9 @@ pub fn from_equations(
     let scalars = declared.iter().cloned().zip(Exact::symbols(&declared).into_iter().map(Operator::from)).collect();
     let mut forms = Forms { scalars, named: Vec::new(), exponential, points: Vec::new(), calls: Vec::new() };
 
-    let digits = sides
-        .iter()
-        .flat_map(|(_, right)| right.nodes())
-        .filter_map(|node| node.as_literal()?.1.place.and(Some(node.as_literal()?.1.digits())))
-        .max();
+    let literals = sides.iter().flat_map(|(_, right)| right.nodes()).filter_map(|node| Some(node.as_literal()?.1));
+    let decimals: Vec<Literal> = literals.filter(|literal| literal.place.is_some()).cloned().collect();
+    let digits = decimals.iter().map(Literal::digits).max();
     let (definitions, stage_equations) = separate(sides);
     for (left, right) in &definitions {
         let value = Operators(&forms.scalars).evaluate(right)?;
@@ -72,7 +70,13 @@ pub fn from_equations(
     mark_unknown_functions(&mut method);
     if let (Some(digits @ 3..), Scheme::Tableau(tableau)) = (digits, &method.scheme) {
         // The decimals in the equations may be roundings, and pass their digits on to the entries.
-        let is_long = |entry: &Exact| entry.as_rational().is_some_and(|value| *value.denom() > 100);
+        // A fraction such as 257/512 cannot have come from one, unless it is one.
+        let is_long = |entry: &Exact| {
+            entry.as_rational().is_some_and(|value| {
+                let is_typed = decimals.iter().any(|decimal| decimal.value == *value.as_abs());
+                *value.denom() > 100 && (value.denom().is_divisible_u(5) || is_typed)
+            })
+        };
         method.typed = Some(
             tableau.map(|entry| if is_long(entry) { formula::decimal(entry, digits) } else { Expr::name("exact") }),
         );
@@ -231,7 +235,9 @@ impl<'a> Assembler<'a> {
         let place = |vector: &Vector| vector.0.first().map_or_else(|| name.clone(), |(.., span)| span.clone());
         let (last, b) = self.value(y_next, &place(y_next))?;
         let mut butcher = Butcher::new(Vec::new(), b, Vec::new());
-        butcher.b_hat = y_hat.map(|y_hat| Ok::<_, Error>(self.value(y_hat, &place(y_hat))?.1)).transpose()?;
+        let (of_embedded, b_hat) = y_hat.map(|y_hat| self.value(y_hat, &place(y_hat))).transpose()?.unzip();
+        butcher.b_hat = b_hat;
+        let of_embedded = of_embedded.filter(|own| *own != last);
         let mut propagators = Vec::new();
         let calls = &self.forms.calls;
         for (j, call) in calls.iter().enumerate() {
@@ -282,7 +288,7 @@ impl<'a> Assembler<'a> {
         let scheme = if self.forms.exponential {
             Scheme::Exponential(Exponential::new(
                 butcher,
-                Some(order.iter().map(|&i| propagators[i].clone()).chain([last]).collect()),
+                Some(order.iter().map(|&i| propagators[i].clone()).chain([last]).chain(of_embedded).collect()),
             )?)
         } else {
             let mut tableau = butcher.map(|entry| entry.taylor(0));

@@ -11,7 +11,8 @@ pub struct Exponential {
     pub b: Vec<Operator>,
     pub b_hat: Option<Vec<Operator>>,
     pub c: Vec<Exact>,
-    /// The uᵢ and then u. They are e^{cᵢ hA} and e^{hA} in any usual method.
+    /// The uᵢ and then u. They are e^{cᵢ hA} and e^{hA} in any usual method. That of the embedded result
+    /// follows, if it is not u.
     pub propagators: Vec<Operator>,
 }
 
@@ -22,7 +23,9 @@ impl Exponential {
         let propagators = propagators.unwrap_or_else(|| Exponential::usual_propagators(&c));
         let method = Exponential { a: butcher.a, b: butcher.b, b_hat: butcher.b_hat, c, propagators };
         let fault = match () {
-            () if method.propagators.len() != method.b.len() + 1 => {
+            () if !(1..=1 + usize::from(method.b_hat.is_some()))
+                .any(|results| method.propagators.len() == method.b.len() + results) =>
+            {
                 "there must be one propagator for each stage and one for the result"
             }
             () if method.a.iter().enumerate().any(|(i, row)| !row[i..].iter().all(Operator::is_zero)) => {
@@ -39,6 +42,17 @@ impl Exponential {
 
     pub fn usual_propagators(nodes: &[Exact]) -> Vec<Operator> {
         nodes.iter().chain([&Exact::one()]).map(|c| Operator::phi(0, c)).collect()
+    }
+
+    /// What multiplies y in the result of a row of weights: 0 for b, and 1 for b_hat.
+    pub fn propagator_of(&self, row: usize) -> &Operator {
+        self.propagators.get(self.b.len() + row).unwrap_or(&self.propagators[self.b.len()])
+    }
+
+    /// What multiplies y and each g in y_next less the embedded result.
+    pub fn error_row(&self) -> Option<(Operator, Vec<Operator>)> {
+        let weights = self.b.iter().zip(self.b_hat.as_ref()?).map(|(b, b_hat)| b.minus(b_hat)).collect();
+        Some((self.propagator_of(0).minus(self.propagator_of(1)), weights))
     }
 
     pub fn has_usual_propagators(&self) -> bool {
@@ -98,6 +112,7 @@ impl Method {
         method.about.title = Some(format!("Lawson's method on {}", self.name));
         Ok(Method {
             typed: self.typed.clone(),
+            inexact: self.inexact,
             parameters: self.free(),
             restrictions: self.restrictions.clone(),
             derived: true,

@@ -58,6 +58,8 @@ pub struct Method {
     pub scheme: Scheme,
     /// The entries as written, where their digits matter: they may be roundings.
     pub typed: Option<Butcher<Expr>>,
+    /// Whether kutta rounded the entries itself, so that they are known not to be the method's own.
+    pub inexact: bool,
     pub stages: Vec<NamedStage>,
     /// Symbols still to be solved for, and symbols to be left free.
     pub unknowns: Vec<String>,
@@ -65,6 +67,10 @@ pub struct Method {
     /// The names that were declared or defined, with what they stand for now.
     pub values: Vec<(String, Operator)>,
     pub restrictions: Vec<Restriction>,
+    /// Whether only the A-stable members of the family are meant.
+    pub a_stable_only: bool,
+    /// Whether it is undecided that any real values meet all that.
+    pub may_be_empty: bool,
     /// Whether the nodes are to be the row sums, though both are still unknowns.
     pub row_sums: bool,
     /// Whether kutta computed the coefficients, rather than read them.
@@ -79,11 +85,14 @@ impl Method {
             about: About::default(),
             scheme,
             typed: None,
+            inexact: false,
             stages: Vec::new(),
             unknowns: Vec::new(),
             parameters: Vec::new(),
             values: Vec::new(),
             restrictions: Vec::new(),
+            a_stable_only: false,
+            may_be_empty: false,
             row_sums: false,
             derived: false,
             notes: Vec::new(),
@@ -124,7 +133,7 @@ impl Method {
         method.scheme = Scheme::Tableau(nodal.exact().unwrap_or_else(|| {
             let typed = nodal.decimals(digits);
             let rounded = typed.map(|entry| entry.as_literal().map_or_else(Exact::zero, |(value, _)| value.into()));
-            method.typed = Some(typed);
+            (method.typed, method.inexact) = (Some(typed), true);
             rounded
         }));
         Cow::Owned(method)
@@ -214,6 +223,11 @@ impl Method {
         method.unknowns.retain(|name| free.contains(name));
         method.parameters.retain(|name| free.contains(name));
         Some(method)
+    }
+
+    /// The values that are restricted to compare so with zero.
+    pub fn restricted(&self, comparison: Comparison) -> impl Iterator<Item = Exact> + '_ {
+        self.restrictions.iter().filter(move |own| own.comparison == comparison).map(|own| own.value.clone())
     }
 
     /// Adds a restriction, or returns `None` if it is plainly false.

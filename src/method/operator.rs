@@ -54,7 +54,11 @@ impl Basis {
     }
 
     pub fn formula(&self) -> Expr {
-        let z = |scale: &Exact| Expr::product([formula::shortest(scale), Expr::name("h"), Expr::name("A")]);
+        self.formula_at(&Expr::name("h").times(Expr::name("A")))
+    }
+
+    fn formula_at(&self, argument: &Expr) -> Expr {
+        let z = |scale: &Exact| formula::shortest(scale).times(argument.clone());
         match self {
             Basis::Unknown(name) => Expr::name(name),
             Basis::Phi { scale, k } if scale.is_zero() && *k > 0 => {
@@ -231,14 +235,23 @@ impl Operator {
         self.formula_with(&formula::shortest)
     }
 
+    /// With `argument` in place of hA.
+    pub fn formula_at(&self, argument: &Expr) -> Expr {
+        self.written(&|basis| basis.formula_at(argument), &formula::shortest)
+    }
+
     pub fn formula_with(&self, number: &dyn Fn(&Exact) -> Expr) -> Expr {
+        self.written(&Basis::formula, number)
+    }
+
+    fn written(&self, function: &dyn Fn(&Basis) -> Expr, number: &dyn Fn(&Exact) -> Expr) -> Expr {
         let mut terms: Vec<&(Basis, Exact)> = self.0.iter().collect();
         terms.sort_by_cached_key(|(basis, _)| match basis {
             Basis::Unknown(name) => (i32::MIN, name.clone()),
             Basis::Phi { scale, k } => (*k, formula::shortest(scale).to_string()),
         });
         let term = |(basis, coefficient): &(Basis, Exact)| {
-            if coefficient.is_one() { basis.formula() } else { number(coefficient).times(basis.formula()) }
+            if coefficient.is_one() { function(basis) } else { number(coefficient).times(function(basis)) }
         };
         Expr::sum(terms.into_iter().map(term))
     }

@@ -21,7 +21,8 @@ fn rounded(entry: &Expr) -> Result<Expr> {
     let value = entry.ball(decimal::bits(DIGITS))?;
     let exponent = value.to_float(16).get_exp().unwrap_or(0).unsigned_abs();
     crate::limits::EXPONENT.check(exponent as usize)?;
-    Ok(Expr::from_decimal(value.sure_digits(DIGITS).as_deref().unwrap_or("0")).at(&entry.span))
+    let text = value.sure_digits(DIGITS).ok_or_else(|| bad!(entry.span, "no digit of this entry can be computed"))?;
+    Ok(Expr::from_decimal(&text).at(&entry.span))
 }
 
 impl Method {
@@ -71,6 +72,7 @@ impl Method {
         let names: Vec<String> = names.iter().map(ToString::to_string).collect();
         let symbols = names.iter().cloned().zip(Exact::symbols(&names));
 
+        let mut inexact = false;
         let scheme = if exponential {
             let scope = symbols.map(|(name, symbol)| (name, Operator::from(symbol))).collect();
             let evaluate = |entry: &Expr| Operators(&scope).evaluate(entry);
@@ -87,7 +89,7 @@ impl Method {
             let tableau = match exact(&typed) {
                 Ok(tableau) => tableau,
                 Err(error) => {
-                    typed = typed.try_map(rounded).map_err(|_| error)?;
+                    (typed, inexact) = (typed.try_map(rounded).map_err(|_| error)?, true);
                     text.notes.push(format!("The irrational entries lie in no number field of workable degree, so they are rounded to {DIGITS} digits."));
                     exact(&typed)?
                 }
@@ -106,6 +108,7 @@ impl Method {
         Ok(Method {
             parameters: method.free(),
             typed: Some(typed).filter(|_| !exponential),
+            inexact,
             notes: text.notes,
             ..method
         })

@@ -1,8 +1,9 @@
 //! The report of `check`.
 
 use super::document::{Block, Document, Inline, Line, Tone, code, counted, listed, parts};
-use crate::algebra::{Ball, decimal};
-use crate::analyze::{Analysis, Failure, Number, Order, Orders, Suspect, rounding};
+use crate::algebra::{Ball, Undecided, decimal};
+use crate::analyze::quantities::{QUANTITIES, Shown, Value};
+use crate::analyze::{Analysis, Failure, Number, Order, Orders, Suspect};
 use crate::error::Result;
 use crate::method::{Entry, Scheme};
 use crate::syntax::{Expr, formula};
@@ -12,8 +13,15 @@ pub fn residual(value: &Ball) -> String {
     if value.is_zero() { "0".into() } else { decimal::trim(&decimal::round_float(&value.to_float(64).abs(), 3)) }
 }
 
+fn undecided(reason: &Undecided) -> Line {
+    parts![Inline::Status(Tone::Caution, "undecided".into()), format!(": {reason}")]
+}
+
 fn value(number: &Number, digits: usize) -> Line {
-    let text = number.text(digits);
+    let text = match number.text(digits) {
+        Ok(text) => text,
+        Err(reason) => return undecided(&reason),
+    };
     match number.closed_form().filter(|form| form.to_string() != text) {
         _ if number.ball(16).is_none() => parts![number.formula().unwrap_or_else(|| Expr::name("inf"))],
         Some(form) => parts![form, " ≈ ", Expr::from_decimal(&text)],
@@ -21,8 +29,31 @@ fn value(number: &Number, digits: usize) -> Line {
     }
 }
 
-fn answer(holds: Option<bool>) -> Line {
-    parts![holds.map_or("depends on the parameters", |holds| if holds { "yes" } else { "no" })]
+fn answer(holds: bool) -> Line {
+    parts![if holds { "yes" } else { "no" }]
+}
+
+/// The line of a quantity in the table, unless it is left out.
+fn entry(analysis: &Analysis, name: &str, measured: Value) -> Result<Option<Line>> {
+    let digits = analysis.shown_digits()?.min(1000);
+    Ok(Some(match (name, measured) {
+        (_, Value::Inapplicable | Value::Missing) => return Ok(None),
+        ("stability_angle", _) if analysis.stability()?.is_a_stable() != Ok(false) => return Ok(None),
+        ("stability_angle", Value::Number(angle)) => match angle.text(digits.min(8)) {
+            Ok(text) => parts![format!("α = {text}°")],
+            Err(reason) => undecided(&reason),
+        },
+        ("reducible", Value::Flag(true)) if let Some(own) = analysis.properties()? => {
+            let unused = (!own.unused.is_empty()).then(|| format!("{} unused", stages(&own.unused)));
+            let equal = own.equal.iter().map(|set| format!("{} equal", stages(set)));
+            parts![format!("yes: {}", unused.into_iter().chain(equal).collect::<Vec<_>>().join("; "))]
+        }
+        (_, Value::Flag(holds)) => answer(holds),
+        (_, Value::Count(count)) => parts![count.to_string()],
+        (_, Value::Endless) => parts!["infinite"],
+        (_, Value::Number(number)) => value(&number, digits),
+        (_, Value::AtLeast(_, reason) | Value::Undecided(reason)) => undecided(&reason),
+    }))
 }
 
 fn stages(list: &[usize]) -> String {
@@ -38,6 +69,7 @@ fn order_line(order: &Order, digits: Option<usize>) -> Line {
         format!("{} hold{}", counted(count, "condition"), if count == 1 { "s" } else { "" })
     });
     parts![match digits.filter(|_| !order.exact) {
+        _ if let Some(reason) = &order.doubt => format!("at least {}, and undecided beyond: {reason}", order.order),
         _ if order.order == 0 => "0: the method is not consistent".into(),
         None => format!("{} ({conditions} exactly)", order.order),
         Some(digits) => format!(
@@ -56,6 +88,7 @@ impl Document {
         let row = |suspect: &Suspect| {
             let each = |part: &dyn Fn(&crate::analyze::Repair) -> Inline| listed(suspect.repairs.iter().map(part));
             let orders = suspect.orders.get(1).map_or(String::new(), |embedded| format!(", embedded {embedded}"));
+            let orders = orders + &suspect.dense_order.map_or(String::new(), |dense| format!(", dense {dense}"));
             let slips = each(&|repair| repair.slip.map_or("", |slip| slip.name()).into());
             vec![
                 each(&|repair| Inline::Status(Tone::Bad, repair.entry.to_string())),
@@ -68,7 +101,14 @@ impl Document {
         self.table(&["entry", "given", "should be", "slip", "gives"], suspects.iter().map(row));
     }
 
-    fn failures(&mut self, lead: String, heading: &str, failures: &[Failure], number: fn(&Failure) -> &Number) {
+    fn failures(
+        &mut self,
+        lead: String,
+        heading: &str,
+        failures: &[Failure],
+        digits: usize,
+        number: fn(&Failure) -> &Number,
+    ) {
         if !failures.is_empty() {
             self.text(lead);
         }
@@ -78,7 +118,7 @@ impl Document {
             vec![
                 parts![code(tree)],
                 parts![Inline::Relation(condition.left.clone(), "=", condition.right.clone())],
-                value(number(failure), 6),
+                value(number(failure), digits.min(6)),
             ]
         };
         self.table(&["tree", "condition", heading], failures.iter().map(row));
@@ -95,8 +135,10 @@ impl Document {
                 .as_ref()
                 .map(|embedded| vec![parts!["embedded order"], order_line(embedded, orders.digits)]),
         );
-        if let Some((order, misplaced)) = &orders.autonomous {
-            let nodes = misplaced.iter().map(|&i| Entry::C(i).to_string()).collect::<Vec<_>>().join(", ");
+        if let Some(autonomous) = &orders.autonomous {
+            let order =
+                format!("{}{}", if autonomous.order.is_open() { "at least " } else { "" }, autonomous.order.order);
+            let nodes = autonomous.misplaced.iter().map(|&i| Entry::C(i).to_string()).collect::<Vec<_>>().join(", ");
             let reason = if analysis.properties()?.is_some() {
                 format!("not the row sum: {nodes}")
             } else {
@@ -104,9 +146,12 @@ impl Document {
             };
             rows.push(vec![parts!["autonomous order"], parts![format!("{order} ({reason})")]]);
         }
+        if let Some(dense) = analysis.dense_output()? {
+            rows.push(vec![parts!["dense order"], parts![dense.order.to_string()]]);
+        }
         if let Some(stiff) = analysis.stiff_order()? {
             rows.push(vec![parts!["stiff order"], parts![format!("{} strong, {} weak", stiff.strong, stiff.weak)]]);
-            rows.push(vec![parts!["exact for constant g"], answer(Some(stiff.exact_for_constant_g))]);
+            rows.push(vec![parts!["exact for constant g"], answer(stiff.exact_for_constant_g)]);
         }
         if let Some(properties) = analysis.properties()? {
             let (p, q, r) = properties.assumptions;
@@ -115,95 +160,59 @@ impl Document {
                 parts![format!("{}, from B({p}), C({q}), D({r})", properties.stage_order())],
             ]);
         }
-        rows.extend(
-            orders
-                .main
-                .norm
-                .as_ref()
-                .map(|norm| vec![parts!["error norm"], value(norm, analysis.options.digits.min(20))]),
-        );
+        if let Some(norm) = orders.main.norm.as_ref().filter(|_| !orders.main.is_open()) {
+            rows.push(vec![parts!["error norm"], value(norm, analysis.shown_digits()?.min(20))]);
+        }
         self.table(&[], rows);
         if let Some(expected) = analysis.options.expected {
-            let (order, met) = (orders.main.order, orders.main.order >= expected);
+            let (order, least) = (orders.main.order, if orders.main.is_open() { "at least " } else { "" });
+            let tone = match orders.main.reaches(expected) {
+                Ok(true) => Tone::Good,
+                Ok(false) => Tone::Bad,
+                Err(_) => Tone::Caution,
+            };
             self.paragraph(parts![Inline::Status(
-                if met { Tone::Good } else { Tone::Bad },
-                format!("Order {expected} was expected, and the order is {order}.")
+                tone,
+                format!("Order {expected} was expected, and the order is {least}{order}.")
             )]);
         }
-        if let Some(digits) = orders.digits.filter(|&digits| digits < rounding::F64_DIGITS) {
-            self.paragraph(parts![
-                Inline::Status(Tone::Caution, "Warning:".into()),
-                format!(" the conditions hold to {} only, which is too few for f64.", counted(digits, "digit"))
-            ]);
+        for warning in analysis.warnings()? {
+            self.paragraph(parts![Inline::Status(Tone::Caution, "Warning:".into()), format!(" {warning}.")]);
         }
         Ok(())
     }
 
     fn properties(&mut self, analysis: &Analysis) -> Result<()> {
-        let digits = analysis.options.digits.min(1000);
-        let or_unknown = |number: Option<Number>| number.map_or_else(|| answer(None), |number| value(&number, digits));
-        let ((a_stable, l_stable), (real, imaginary)) = (analysis.a_and_l_stable()?, analysis.intervals()?);
-        if let Some(function) = analysis.stability_formula()? {
-            self.equations([super::document::equation(Expr::call("R", [Expr::name("z")]), function)]);
+        let mut rows = Vec::new();
+        match analysis.stability_formula()? {
+            Ok(function) => self.equations([super::document::equation(Expr::call("R", [Expr::name("z")]), function)]),
+            Err(reason) => rows.push(vec![parts!["R(z)"], undecided(&reason)]),
         }
-        let mut rows: Vec<(&str, Line)> = vec![
-            ("A-stable", answer(a_stable)),
-            ("L-stable", answer(l_stable)),
-            ("real interval", or_unknown(real)),
-            ("imaginary interval", or_unknown(imaginary)),
-        ];
-        if let Some(stability) = analysis.stability()? {
-            let order = |order: Option<usize>| parts![order.map_or("infinite".into(), |order| order.to_string())];
-            rows.insert(0, ("R(∞)", value(&stability.at_infinity(), digits)));
-            rows.extend(
-                stability
-                    .angle()
-                    .filter(|_| a_stable == Some(false))
-                    .map(|angle| ("A(α)-stable for", parts![format!("α = {}°", angle.text(8))])),
-            );
-            rows.extend([
-                ("dispersion order", order(stability.dispersion.as_ref().map(|(order, _)| *order))),
-                ("dissipation order", order(stability.dissipation_order())),
-            ]);
+        for quantity in QUANTITIES {
+            if let Shown::Table(label) = quantity.shown
+                && let Some(line) = entry(analysis, quantity.names[0], (quantity.compute)(analysis)?)?
+            {
+                rows.push(vec![parts![label], line]);
+            }
         }
-        if let Some(own) = analysis.properties()? {
-            let unused = (!own.unused.is_empty()).then(|| format!("{} unused", stages(&own.unused)));
-            let reasons: Vec<String> =
-                unused.into_iter().chain(own.equal.iter().map(|set| format!("{} equal", stages(set)))).collect();
-            rows.extend([
-                ("SSP coefficient", or_unknown(analysis.ssp_coefficient()?)),
-                ("algebraically stable", answer(own.algebraically_stable)),
-                ("symplectic", answer(Some(own.symplectic))),
-                ("symmetric", answer(Some(own.symmetric))),
-                ("stiffly accurate", answer(Some(own.stiffly_accurate))),
-                ("first same as last", answer(Some(own.first_same_as_last))),
-                (
-                    "reducible",
-                    if reasons.is_empty() {
-                        answer(Some(false))
-                    } else {
-                        parts![format!("yes: {}", reasons.join("; "))]
-                    },
-                ),
-            ]);
-        }
-        self.table(&[], rows.into_iter().map(|(name, value)| vec![parts![name], value]));
-        if let Some((_, digits)) = analysis.rounded()? {
+        self.table(&[], rows);
+        if let Some(rounded) = analysis.rounded()? {
             self.text(format!(
-                "The entries are rounded, so a borderline property is judged to the {} given.",
-                counted(digits, "digit")
+                "The entries are rounded. This is about the methods within their {} that have exactly the structure they have to those digits.",
+                counted(rounded.digits, "digit")
             ));
         }
         if !analysis.method.free().is_empty() {
             self.text(
-                "This is a family. The order and each yes hold for all its members; special members may do better.",
+                "This is a family. Each yes and no holds for all its members. The orders and formulas are those of a general one, and special members may do better.",
             );
         }
         Ok(())
     }
 
     pub fn check(&mut self, level: usize, analysis: &Analysis, suspects: &[Suspect]) -> Result<()> {
-        let orders = analysis.orders()?;
+        let (orders, digits) =
+            (analysis.orders()?, analysis.orders()?.digits.map_or(usize::MAX, |digits| digits.max(1)));
         self.method(level, &analysis.method, None);
         self.heading(level + 1, "Order");
         self.orders(analysis, orders)?;
@@ -224,7 +233,7 @@ impl Document {
         for (row, name) in orders
             .rows()
             .zip(["", " for the embedded weights"])
-            .filter(|(_, name)| name.is_empty() || !suspects.is_empty())
+            .filter(|(row, name)| !row.is_open() && (name.is_empty() || !suspects.is_empty()))
         {
             let (all, failing) = row.next;
             self.failures(
@@ -236,14 +245,16 @@ impl Document {
                 ),
                 "residual",
                 &row.failures,
+                digits,
                 |failure| &failure.residual,
             );
         }
-        if suspects.is_empty() {
+        if suspects.is_empty() && !orders.main.is_open() {
             self.failures(
                 "The largest principal error terms, as residual over symmetry:".into(),
                 "coefficient",
                 &orders.main.principal,
+                digits,
                 |failure| &failure.coefficient,
             );
         }

@@ -2,7 +2,9 @@
 
 use super::methods::{Listed, Written, origin, written};
 use super::numbers;
-use crate::analyze::{Analysis, Failure, Number, Suspect, rounding};
+use crate::algebra::{Decided, Undecided};
+use crate::analyze::quantities::{QUANTITIES, Shown, Value as Measure};
+use crate::analyze::{Analysis, Failure, Suspect};
 use crate::derive::Derivation;
 use crate::error::Result;
 use crate::expand::Condition;
@@ -155,66 +157,52 @@ pub fn list(methods: &[Listed], problems: &[&Item]) -> Value {
     })
 }
 
+/// A quantity's value, or why it has none. What does not apply, or has no end, is null without a reason.
+fn quantity(value: Measure, digits: usize) -> Decided<Value> {
+    Ok(match value {
+        Measure::Flag(holds) => holds.into(),
+        Measure::Count(count) => count.into(),
+        Measure::Number(number) => number.text(digits)?.into(),
+        Measure::AtLeast(count, reason) => {
+            return Err(Undecided::because(format!("it is at least {count}, and {reason}")));
+        }
+        Measure::Undecided(reason) => return Err(reason),
+        Measure::Endless | Measure::Missing | Measure::Inapplicable => Value::Null,
+    })
+}
+
 pub fn check(analysis: &Analysis, suspects: &[Suspect]) -> Result<Value> {
-    let (orders, own, stability, digits) =
-        (analysis.orders()?, analysis.properties()?, analysis.stability()?, analysis.options.digits);
-    let number = |number: Option<Number>| number.map(|number| number.text(digits));
-    let ((a_stable, l_stable), (real, imaginary)) = (analysis.a_and_l_stable()?, analysis.intervals()?);
-    let failures = |failures: &[Failure]| -> Value {
-        failures
-            .iter()
-            .map(|failure| {
-                merged(
-                    condition(&failure.condition),
-                    json!({"residual": failure.residual.text(digits), "coefficient": failure.coefficient.text(digits)}),
-                )
-            })
-            .collect()
+    let (orders, digits) = (analysis.orders()?, analysis.shown_digits()?);
+    let mut answers = Vec::new();
+    for own in QUANTITIES.iter().filter(|own| own.shown != Shown::Claims) {
+        answers.push((own.names[0], quantity((own.compute)(analysis)?, digits)));
+    }
+    answers.push(("stability_function", analysis.stability_formula()?.map(|function| function.to_string().into())));
+    let (mut values, mut undecided) = (Map::new(), Map::new());
+    for (name, answer) in answers {
+        undecided.extend(answer.as_ref().err().map(|reason| (name.into(), reason.to_string().into())));
+        values.insert(name.into(), answer.unwrap_or(Value::Null));
+    }
+    let failure = |failure: &Failure| {
+        let [residual, coefficient] = [&failure.residual, &failure.coefficient].map(|number| number.text(digits).ok());
+        merged(condition(&failure.condition), json!({"residual": residual, "coefficient": coefficient}))
     };
+    let failures = |failures: &[Failure]| failures.iter().map(failure).collect::<Value>();
     let repairs = suspects.iter().enumerate().flat_map(|(i, suspect)| {
         suspect.repairs.iter().map(move |repair| {
             let slip = repair.slip.map(|slip| slip.name());
-            json!({"entry": repair.entry.to_string(), "given": repair.given.to_string(), "repair": repair.value.to_string(), "slip": slip, "candidate": i + 1, "order": suspect.orders[0], "embedded_order": suspect.orders.get(1)})
+            json!({"entry": repair.entry.to_string(), "given": repair.given.to_string(), "repair": repair.value.to_string(), "slip": slip, "candidate": i + 1, "order": suspect.orders[0], "embedded_order": suspect.orders.get(1), "dense_order": suspect.dense_order})
         })
     });
-    let warning = orders
-        .digits
-        .filter(|&digits| digits < rounding::F64_DIGITS)
-        .map(|digits| format!("the conditions hold to {digits} digits only, which is too few for f64"));
-    let common = json!({
-        "name": analysis.method.name,
-        "kind": analysis.method.kind(),
-        "stages": analysis.method.stage_count(),
-        "order": orders.main.order,
-        "embedded_order": orders.embedded.as_ref().map(|embedded| embedded.order),
-        "autonomous_order": orders.autonomous.as_ref().map_or(orders.main.order, |(order, _)| *order),
-        "exact": orders.digits.is_none(),
-        "digits": orders.digits,
+    let common = merged(json!({"name": analysis.method.name, "kind": analysis.method.kind()}), values.into());
+    let assumptions = analysis.properties()?.map(|own| own.assumptions);
+    let lists = json!({
         "residual": super::check::residual(orders.residual()),
         "conditions": orders.main.conditions,
-        "stage_order": own.map(|own| own.stage_order()),
-        "assumptions": own.map(|own| json!({"B": own.assumptions.0, "C": own.assumptions.1, "D": own.assumptions.2})),
-        "error_norm": number(orders.main.norm.clone()),
-        "stability_function": analysis.stability_formula()?.map(|function| function.to_string()),
-        "r_infinity": number(stability.map(|stability| stability.at_infinity())),
-        "a_stable": a_stable,
-        "l_stable": l_stable,
-        "stability_angle": number(stability.and_then(|stability| stability.angle())),
-        "algebraically_stable": own.and_then(|own| own.algebraically_stable),
-        "symplectic": own.map(|own| own.symplectic),
-        "symmetric": own.map(|own| own.symmetric),
-        "stiffly_accurate": own.map(|own| own.stiffly_accurate),
-        "first_same_as_last": own.map(|own| own.first_same_as_last),
-        "reducible": own.map(|own| own.is_reducible()),
-        "ssp_coefficient": number(analysis.ssp_coefficient()?),
-        "real_interval": number(real),
-        "imaginary_interval": number(imaginary),
-        "dispersion_order": stability.and_then(|stability| Some(stability.dispersion.as_ref()?.0)),
-        "dissipation_order": stability.and_then(|stability| stability.dissipation_order()),
-    });
-    let lists = json!({
+        "assumptions": assumptions.map(|(p, q, r)| json!({"B": p, "C": q, "D": r})),
+        "undecided": undecided,
         "suspects": repairs.collect::<Value>(),
-        "warnings": warning.iter().chain(&analysis.method.notes).cloned().collect::<Value>(),
+        "warnings": analysis.warnings()?.iter().chain(&analysis.method.notes).cloned().collect::<Value>(),
         "failing": failures(&orders.main.failures),
         "principal_error": failures(&orders.main.principal),
         "tableau": coefficients(&analysis.method, None),
@@ -235,7 +223,8 @@ fn claim(judgement: &Judgement) -> Value {
     json!({
         "claim": judgement.claim,
         "verdict": judgement.verdict.name(),
-        "true": judgement.truth.value,
+        "true": Some(&judgement.truth.value).filter(|value| !value.is_empty()),
+        "reason": judgement.reason(),
         "erratum": judgement.erratum,
         "passed": judgement.passes(),
         "method": judgement.subject,

@@ -44,12 +44,19 @@ pub fn written(method: &Method, digits: Option<usize>) -> Written {
             let carried = rounding::carried(method)
                 .filter(|&carried| digits.is_some_and(|digits| digits > carried) && crate::analyze::is_rounded(method));
             let mut entries = exact.map(|value| number(value, carried.or(digits)));
-            let typed = method.typed.iter().flat_map(Butcher::entries).zip(entries.entries_mut());
-            let is_kept = |typed: &Expr| {
-                rounding::keeps_its_digits(typed)
-                    && (digits.is_none() || carried.is_some() && typed.as_literal().is_some())
-            };
-            typed.filter(|(typed, _)| is_kept(typed)).for_each(|(typed, entry)| *entry = typed.clone());
+            let is_rounded = std::cell::LazyCell::new(|| crate::analyze::is_rounded(method));
+            let typed = method.typed.iter().flat_map(Butcher::entries).zip(exact.entries());
+            for ((typed, value), entry) in typed.zip(entries.entries_mut()) {
+                let is_wanted = digits.is_none() || carried.is_some() && typed.as_literal().is_some();
+                // Equations pass their digits on to entries that have more, and a parameter may have been set since.
+                let is_true = || {
+                    typed.symbolic().or_else(|_| typed.exact()).is_ok_and(|own| own == *value)
+                        || typed.as_literal().is_some() && *is_rounded
+                };
+                if rounding::keeps_its_digits(typed) && is_wanted && is_true() {
+                    *entry = typed.clone();
+                }
+            }
             entries
         }
     };

@@ -24,11 +24,17 @@ pub struct Zeros {
 impl Zeros {
     fn of(analysis: &Analysis) -> Result<Zeros> {
         analysis.method.require_numbers()?;
-        let roots =
-            |p: &Dense| p.complex_roots(64).unwrap_or_default().iter().map(|(x, y)| (x.to_f64(), y.to_f64())).collect();
-        let parts = analysis.stability()?.map(|stability| stability.function.polynomials());
-        let (zeros, poles) = parts.as_ref().map_or_else(Default::default, |(p, q)| (roots(p), roots(q)));
-        Ok(Zeros { name: analysis.method.name.clone(), zeros, poles, is_exponential: parts.is_none() })
+        let (stability, name) = (analysis.stability()?, analysis.method.name.clone());
+        let undrawable = || Error::input(format!("the stability function of `{name}` is neither rational nor e^z"));
+        let Some((p, q)) = stability.polynomials() else {
+            stability.is_a_stable().map_err(|_| undrawable())?;
+            return Ok(Zeros { name, zeros: Vec::new(), poles: Vec::new(), is_exponential: true });
+        };
+        let roots = |p: &Dense| {
+            let roots = p.complex_roots(64).ok_or_else(undrawable)?;
+            Ok::<_, Error>(roots.iter().map(|(x, y)| (x.to_f64(), y.to_f64())).collect())
+        };
+        Ok(Zeros { zeros: roots(&p)?, poles: roots(&q)?, name, is_exponential: false })
     }
 
     /// ln |R(x + iy)|.

@@ -59,21 +59,22 @@ fn rounding_keeps_the_borderline_properties() {
                 own.stage_order(),
                 own.symplectic,
                 own.symmetric,
-                own.algebraically_stable,
+                own.algebraically_stable.clone(),
                 own.stiffly_accurate,
                 own.first_same_as_last,
             )
         });
-        (analysis.a_and_l_stable().unwrap(), own)
+        let stability = analysis.stability().unwrap();
+        (stability.is_a_stable(), stability.is_l_stable(), own)
     };
     methods().par_iter().for_each(|method| {
         let (exact, rounded) =
             (Analysis::new(method.clone(), Options::default()), read(&json::text(json::method(method, Some(12)))));
         assert_eq!(verdicts(&rounded), verdicts(&exact), "{}", method.name);
         let sizes = |analysis: &Analysis| {
-            let (real, imaginary) = analysis.intervals().unwrap();
-            [real, imaginary, analysis.ssp_coefficient().unwrap()]
-                .map(|size| size.and_then(|size| size.ball(64)).map_or(-1.0, |ball| ball.to_f64()))
+            let stability = analysis.stability().unwrap();
+            [Some(stability.real_interval()), Some(stability.imaginary_interval()), analysis.ssp_coefficient().unwrap()]
+                .map(|size| size.and_then(|size| size.unwrap().ball(64)).map_or(-1.0, |ball| ball.to_f64()))
         };
         assert!(
             sizes(&rounded).iter().zip(sizes(&exact)).all(|(a, b)| (a - b).abs() < 1e-5),

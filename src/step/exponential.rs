@@ -29,10 +29,9 @@ impl<'a, T: Real> ExponentialStepper<'a, T> {
         if self.prepared.as_ref() == Some(h) {
             return Ok(());
         }
-        let (method, zero) = (self.method, Operator::default());
-        let error: Option<Vec<Operator>> =
-            method.b_hat.as_ref().map(|b_hat| method.b.iter().zip(b_hat).map(|(b, b_hat)| b.minus(b_hat)).collect());
-        let rows = method.propagators.iter().chain([&zero]).zip(method.a.iter().chain([&method.b]).chain(&error));
+        let (method, error) = (self.method, self.method.error_row());
+        let rows = method.propagators.iter().zip(method.a.iter().chain([&method.b]));
+        let rows = rows.chain(error.as_ref().map(|(propagator, weights)| (propagator, weights)));
         let operators: Vec<(&Operator, bool)> = rows
             .flat_map(|(propagator, row)| {
                 [(propagator, false)].into_iter().chain(row.iter().map(|entry| (entry, true)))

@@ -1,0 +1,73 @@
+//! Dense output as it was given: its order, and whether it ends at y_next.
+
+use super::rounding;
+use crate::algebra::{Exact, Scalar, linear};
+use crate::error::Result;
+use crate::expand::Weights;
+use crate::method::{Butcher, Entry};
+
+/// The largest q with Σ bᵢ(θ) Φᵢ(τ) = θ^|τ|/γ(τ) for all trees through order q (Hairer, Nørsett and Wanner,
+/// *Solving Ordinary Differential Equations I*, section II.6). It cannot pass the degree in θ.
+pub fn order<T: Scalar>(tableau: &Butcher<T>, dense: &[Vec<T>]) -> Result<usize> {
+    let powers = linear::transpose(dense);
+    let mut engine = Weights::new(tableau, !tableau.node_defects().iter().all(T::may_vanish));
+    for order in 1..=powers.len().min(crate::limits::TAYLOR_ORDER.most) {
+        for (tree, stages) in engine.stage_weights(order)? {
+            let density = engine.trees.density(tree);
+            for (k, weights) in powers.iter().enumerate() {
+                let target = stages[0].lift(&(u64::from(k + 1 == order), density).into());
+                let residual = T::dot(weights, &stages).minus(&target);
+                if !residual.enclosure().map_or(residual.vanishes(), |ball| rounding::holds(&ball, density, None)) {
+                    return Ok(order - 1);
+                }
+            }
+        }
+    }
+    Ok(powers.len().min(crate::limits::TAYLOR_ORDER.most))
+}
+
+/// The stages whose dense weight at θ = 1 is not their weight.
+pub fn off_at_the_end<T: Scalar>(tableau: &Butcher<T>, dense: &[Vec<T>]) -> Vec<usize> {
+    let defect = |i: usize| dense[i].iter().fold(tableau.b[i].clone(), |rest, entry| rest.minus(entry));
+    (0..dense.len()).filter(|&i| !defect(i).may_vanish()).collect()
+}
+
+/// A new value for one coefficient, and the order of the dense output with it.
+pub struct Mend<T> {
+    pub entry: Entry,
+    pub value: T,
+    pub order: usize,
+}
+
+/// If one stage is off at θ = 1: the changes to one of its coefficients that mend that and raise the order most.
+pub fn mends<T: Scalar>(tableau: &Butcher<T>, dense: &[Vec<T>]) -> Result<Vec<Mend<T>>> {
+    let [i] = off_at_the_end(tableau, dense)[..] else { return Ok(Vec::new()) };
+    let mut mends = Vec::new();
+    for k in 0..dense[i].len() {
+        let mut mended = dense.to_vec();
+        mended[i][k] = tableau.b[i].zero_like();
+        mended[i][k] = mended[i].iter().fold(tableau.b[i].clone(), |rest, entry| rest.minus(entry));
+        mends.push(Mend { entry: Entry::Dense(i, k), value: mended[i][k].clone(), order: order(tableau, &mended)? });
+    }
+    let best = mends.iter().map(|mend| mend.order).fold(order(tableau, dense)? + 1, usize::max);
+    mends.retain(|mend| mend.order == best);
+    Ok(mends)
+}
+
+/// What the check of dense output found.
+#[derive(Clone, Debug)]
+pub struct DenseOutput {
+    pub order: usize,
+    pub off_at_the_end: Vec<usize>,
+}
+
+impl DenseOutput {
+    /// Judged exactly, and then to the digits of the entries if that does better.
+    pub fn of(tableau: &Butcher<Exact>, balls: Option<&Butcher<crate::algebra::Ball>>) -> Result<Option<DenseOutput>> {
+        fn judge<T: Scalar>(tableau: &Butcher<T>) -> Result<Option<DenseOutput>> {
+            let Some(dense) = &tableau.dense else { return Ok(None) };
+            Ok(Some(DenseOutput { order: order(tableau, dense)?, off_at_the_end: off_at_the_end(tableau, dense) }))
+        }
+        balls.map_or_else(|| judge(tableau), judge)
+    }
+}

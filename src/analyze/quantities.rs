@@ -1,0 +1,207 @@
+//! The table of what can be said of a method. Claims, JSON and the report all read it.
+
+use super::{Analysis, Number, Order, Properties, members};
+use crate::algebra::{Decided, Exact, Undecided};
+use crate::error::Result;
+use crate::expand::StageAlgebra;
+use crate::method::Tableau;
+
+#[derive(Clone, Debug)]
+pub enum Value {
+    Flag(bool),
+    Count(usize),
+    /// A count of which only this lower bound is known, and why.
+    AtLeast(usize, Undecided),
+    /// A count with no end, such as the order of an error that vanishes.
+    Endless,
+    Number(Number),
+    /// There is no such number, as there is no angle for a method whose stability region is bounded.
+    Missing,
+    Undecided(Undecided),
+    /// It means nothing for this kind of method.
+    Inapplicable,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Kind {
+    Count,
+    Number,
+    Property,
+}
+
+/// Where a quantity is reported. Claims can name them all.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Shown {
+    Claims,
+    Json,
+    /// In JSON, and under this label in the table of stability and structure.
+    Table(&'static str),
+}
+
+pub struct Quantity {
+    /// Its name, which is its key in JSON, and any other spellings.
+    pub names: &'static [&'static str],
+    pub kind: Kind,
+    pub shown: Shown,
+    pub compute: fn(&Analysis) -> Result<Value>,
+}
+
+impl Quantity {
+    pub fn named(name: &str) -> Option<&'static Quantity> {
+        QUANTITIES.iter().find(|quantity| quantity.names.contains(&name))
+    }
+
+    pub fn names_of(kinds: &[Kind]) -> impl Iterator<Item = &'static str> {
+        QUANTITIES.iter().filter(|quantity| kinds.contains(&quantity.kind)).flat_map(|quantity| quantity.names).copied()
+    }
+}
+
+fn decided<T>(answer: Decided<T>, value: impl FnOnce(T) -> Value) -> Result<Value> {
+    Ok(answer.map_or_else(Value::Undecided, value))
+}
+
+fn applicable<T>(answer: Option<T>, value: impl FnOnce(T) -> Value) -> Result<Value> {
+    Ok(answer.map_or(Value::Inapplicable, value))
+}
+
+fn order(order: &Order, plus: usize) -> Value {
+    order.doubt.clone().map_or(Value::Count(order.order + plus), |reason| Value::AtLeast(order.order + plus, reason))
+}
+
+/// A property of Runge–Kutta methods that holds where some values vanish.
+fn identity(
+    analysis: &Analysis,
+    holds: fn(&Properties) -> bool,
+    necessary: fn(&Tableau) -> Vec<Exact>,
+) -> Result<Value> {
+    let Some(properties) = analysis.properties()? else { return Ok(Value::Inapplicable) };
+    let method = &analysis.method;
+    let necessary = || method.tableau().map(|tableau| necessary(&tableau)).unwrap_or_default();
+    decided(members::for_every_member(method, holds(properties), necessary), Value::Flag)
+}
+
+/// A symmetric method has R(z) R(−z) = 1.
+fn symmetry_of_r(tableau: &Tableau) -> Vec<Exact> {
+    let (p, q) = StageAlgebra::of(tableau).stability_function().polynomials();
+    (&p * p.stretch(&Exact::from(-1)) - &q * q.stretch(&Exact::from(-1))).into_coefficients()
+}
+
+fn reducible(analysis: &Analysis) -> Result<Value> {
+    let Some(properties) = analysis.properties()? else { return Ok(Value::Inapplicable) };
+    let method = &analysis.method;
+    if properties.is_reducible() || method.free().is_empty() || members::is_never_reducible(method) {
+        Ok(Value::Flag(properties.is_reducible()))
+    } else {
+        Ok(Value::Undecided(Undecided::because("it may depend on the parameters")))
+    }
+}
+
+fn sound(analysis: &Analysis) -> Result<Value> {
+    let method = &analysis.method;
+    if analysis.properties()?.is_none() || !method.free().is_empty() {
+        return Ok(Value::Undecided(Undecided::because(
+            "typos are looked for in Runge–Kutta tableaux of numbers only",
+        )));
+    }
+    Ok(Value::Flag(analysis.suspects()?.is_empty()))
+}
+
+fn error_norm(analysis: &Analysis) -> Result<Value> {
+    let main = &analysis.orders()?.main;
+    Ok(match &main.norm {
+        _ if let Some(reason) = &main.doubt => Value::Undecided(reason.clone()),
+        Some(norm) => Value::Number(norm.clone()),
+        None => Value::Undecided(Undecided::because("the trees of the next order are too many")),
+    })
+}
+
+const fn quantity(
+    names: &'static [&'static str],
+    kind: Kind,
+    shown: Shown,
+    compute: fn(&Analysis) -> Result<Value>,
+) -> Quantity {
+    Quantity { names, kind, shown, compute }
+}
+
+use Kind::{Count, Property};
+use Shown::{Claims, Json, Table};
+
+pub const QUANTITIES: &[Quantity] = &[
+    quantity(&["stages"], Count, Json, |own| Ok(Value::Count(own.method.stage_count()))),
+    quantity(&["parameters"], Count, Claims, |own| Ok(Value::Count(own.method.free().len()))),
+    quantity(&["order"], Count, Json, |own| Ok(order(&own.orders()?.main, 0))),
+    quantity(&["local_order"], Count, Claims, |own| Ok(order(&own.orders()?.main, 1))),
+    quantity(&["embedded_order"], Count, Json, |own| {
+        applicable(own.orders()?.embedded.as_ref(), |row| order(row, 0))
+    }),
+    quantity(&["autonomous_order"], Count, Json, |own| {
+        let orders = own.orders()?;
+        Ok(orders.autonomous.as_ref().map_or_else(|| order(&orders.main, 0), |autonomous| order(&autonomous.order, 0)))
+    }),
+    quantity(&["dense_order"], Count, Json, |own| applicable(own.dense_output()?, |dense| Value::Count(dense.order))),
+    quantity(&["stage_order"], Count, Json, |own| {
+        applicable(own.properties()?, |own| Value::Count(own.stage_order()))
+    }),
+    quantity(&["stiff_order", "strong_order"], Count, Claims, |own| {
+        applicable(own.stiff_order()?, |stiff| Value::Count(stiff.strong))
+    }),
+    quantity(&["weak_order"], Count, Claims, |own| applicable(own.stiff_order()?, |stiff| Value::Count(stiff.weak))),
+    quantity(&["exact_for_constant_g"], Property, Claims, |own| {
+        applicable(own.stiff_order()?, |stiff| Value::Flag(stiff.exact_for_constant_g))
+    }),
+    quantity(&["exact"], Property, Json, |own| Ok(Value::Flag(own.orders()?.digits.is_none()))),
+    quantity(&["digits"], Count, Json, |own| Ok(own.orders()?.digits.map_or(Value::Endless, Value::Count))),
+    quantity(&["error_norm"], Kind::Number, Json, error_norm),
+    quantity(&["r_infinity"], Kind::Number, Table("R(∞)"), |own| {
+        decided(own.stability()?.at_infinity(), Value::Number)
+    }),
+    quantity(&["a_stable"], Property, Table("A-stable"), |own| decided(own.stability()?.is_a_stable(), Value::Flag)),
+    quantity(&["l_stable"], Property, Table("L-stable"), |own| decided(own.stability()?.is_l_stable(), Value::Flag)),
+    quantity(&["real_interval"], Kind::Number, Table("real interval"), |own| {
+        decided(own.stability()?.real_interval(), Value::Number)
+    }),
+    quantity(&["imaginary_interval"], Kind::Number, Table("imaginary interval"), |own| {
+        decided(own.stability()?.imaginary_interval(), Value::Number)
+    }),
+    quantity(&["stability_angle"], Kind::Number, Table("A(α)-stable for"), |own| {
+        decided(own.stability()?.angle(), |angle| angle.map_or(Value::Missing, Value::Number))
+    }),
+    quantity(&["dispersion_order"], Count, Table("dispersion order"), |own| {
+        decided(own.stability()?.dispersion(), |error| error.map_or(Value::Endless, |error| Value::Count(error.order)))
+    }),
+    quantity(&["phase_constant"], Kind::Number, Claims, |own| {
+        decided(own.stability()?.dispersion(), |error| {
+            error.map_or(Value::Missing, |error| Value::Number(error.constant))
+        })
+    }),
+    quantity(&["dissipation_order"], Count, Table("dissipation order"), |own| {
+        decided(own.stability()?.dissipation_order(), |order| order.map_or(Value::Endless, Value::Count))
+    }),
+    quantity(&["ssp_coefficient"], Kind::Number, Table("SSP coefficient"), |own| {
+        own.ssp_coefficient()?.map_or(Ok(Value::Inapplicable), |answer| decided(answer, Value::Number))
+    }),
+    quantity(&["spectral_radius"], Kind::Number, Claims, |own| {
+        own.spectral_radius()?.map_or(Ok(Value::Inapplicable), |answer| decided(answer, Value::Number))
+    }),
+    quantity(&["algebraically_stable"], Property, Table("algebraically stable"), |own| {
+        own.properties()?.map_or(Ok(Value::Inapplicable), |own| decided(own.algebraically_stable.clone(), Value::Flag))
+    }),
+    quantity(&["symplectic"], Property, Table("symplectic"), |own| {
+        identity(own, |own| own.symplectic, |tableau| StageAlgebra::of(tableau).symplecticity().concat())
+    }),
+    quantity(&["symmetric"], Property, Table("symmetric"), |own| identity(own, |own| own.symmetric, symmetry_of_r)),
+    quantity(&["stiffly_accurate"], Property, Table("stiffly accurate"), |own| {
+        identity(own, |own| own.stiffly_accurate, Tableau::last_stage_defects)
+    }),
+    quantity(&["first_same_as_last", "fsal"], Property, Table("first same as last"), |own| {
+        identity(
+            own,
+            |own| own.first_same_as_last,
+            |tableau| [tableau.last_stage_defects(), tableau.first_stage_defects()].concat(),
+        )
+    }),
+    quantity(&["reducible"], Property, Table("reducible"), reducible),
+    quantity(&["explicit"], Property, Claims, |own| Ok(Value::Flag(own.method.kind() == "explicit"))),
+    quantity(&["sound"], Property, Claims, sound),
+];

@@ -1,0 +1,219 @@
+//! Whether a tableau stands for itself or for a method that it was rounded from, and its orders in that reading.
+
+use super::order::{self, Climb, Order, Orders};
+use super::rounding::{self, Reading};
+use super::stability::{Identities, RationalFunction, Stability};
+use super::structure::{self, Properties};
+use super::{Number, Options, nearest, suspects};
+use crate::algebra::{Affine, Ball, Exact, Scalar, Undecided};
+use crate::error::Result;
+use crate::expand::{StageAlgebra, Weights};
+use crate::method::{Butcher, Method, Tableau};
+use crate::syntax::Comparison;
+use crate::trees::Tree;
+
+/// The most trees that are gone through in affine arithmetic.
+const AFFINE_TREES: usize = 2500;
+
+/// The entries as enclosures of those that they may have been rounded from.
+pub struct Rounded {
+    pub balls: Butcher<Ball>,
+    pub affine: Butcher<Affine>,
+    /// To how many digits its orders hold.
+    pub digits: usize,
+}
+
+pub struct Judged {
+    pub orders: Orders,
+    pub rounded: Option<Rounded>,
+}
+
+impl Rounded {
+    /// `None` for a linearly implicit method.
+    pub fn properties(&self) -> Option<Properties> {
+        let limit = || rounding::quadrature_limit(&self.balls, &self.balls.b);
+        (!self.balls.is_linearly_implicit()).then(|| Properties::of(&self.affine, limit()))
+    }
+
+    pub fn stability(&self, orders: &Orders, properties: Option<&Properties>) -> Box<dyn Stability> {
+        let symmetric = properties.is_some_and(|own| own.symmetric || own.symplectic);
+        nearest::stability(&StageAlgebra::of(&structure::in_use(&self.affine)), orders.autonomous_order(), symmetric)
+    }
+}
+
+pub fn exact_stability(algebra: &StageAlgebra<Exact>) -> Box<dyn Stability> {
+    Box::new(RationalFunction::new(algebra.stability_function().reduced(), Identities::default()))
+}
+
+fn score(orders: &Orders) -> usize {
+    orders.each().iter().sum::<usize>() + orders.autonomous_order()
+}
+
+/// The balls of the reading that gives the highest orders, with those orders. `None` if no entry may be a rounding.
+fn best_reading(method: &Method, tableau: &Tableau, options: &Options) -> Result<Option<(Orders, Butcher<Ball>)>> {
+    if let Some(tolerance) = &options.tolerance {
+        let Some(balls) = rounding::balls_within(tableau, tolerance, options.digits) else { return Ok(None) };
+        return Ok(Some((order::judge(&balls, Some(&Ball::rational(tolerance, 64)))?, balls)));
+    }
+    let Some(balls) = rounding::balls(method, tableau, Reading::Strict, options.digits) else { return Ok(None) };
+    let strict = order::judge(&balls, None)?;
+    // The loose reading cannot help where the strict one fails by far more than any entry is uncertain.
+    let could_help = |loose: &Butcher<Ball>| {
+        let widest = loose.entries().map(|entry| entry.radius().to_f64()).fold(0.0, f64::max);
+        let worst = |row: &Order| {
+            row.principal.iter().filter_map(|failure| Some(failure.residual.ball(32)?.magnitude())).fold(0.0, f64::max)
+        };
+        strict.rows().any(|row| worst(row) < 1e3 * widest) || strict.autonomous.is_some()
+    };
+    if let Some(loose) = rounding::balls(method, tableau, Reading::Loose, options.digits).filter(could_help) {
+        let lenient = order::judge(&loose, None)?;
+        // One slip that explains the whole loss is likelier than short digits that hide it.
+        if score(&lenient) > score(&strict) && !suspects::explains(method, tableau, &balls, &strict, &lenient)? {
+            return Ok(Some((lenient, loose)));
+        }
+    }
+    Ok(Some((strict, balls)))
+}
+
+/// Equations that are known to hold, each reduced by those before it.
+#[derive(Default)]
+struct Imposed(Vec<Affine>);
+
+impl Imposed {
+    fn reduce(&self, value: &Affine) -> Affine {
+        self.0.iter().fold(value.clone(), |value, residual| value.given_zero(residual))
+    }
+
+    /// Returns whether the equation agrees with those before it.
+    fn add(&mut self, residual: &Affine) -> bool {
+        let reduced = self.reduce(residual);
+        let agrees = residual.may_vanish() && reduced.may_vanish();
+        if agrees && reduced.to_ball().radius_f64() > 4.0 * reduced.centre().radius_f64() {
+            self.0.push(reduced);
+        }
+        agrees
+    }
+}
+
+/// The order of a row again, in affine arithmetic, where its trees are few enough. Balls let each condition
+/// hold for a method of its own. Here one method must meet them all, which few digits can no longer do by chance.
+/// With many digits that is no danger, and only the error terms are enclosed more tightly.
+fn sharpened(tableau: &Butcher<Affine>, row: usize, known: &Orders, limit: Option<usize>) -> Result<Option<Order>> {
+    let (Some(weights), Some(before)) = (tableau.weight_rows().nth(row), known.rows().nth(row)) else {
+        return Ok(None);
+    };
+    if before.conditions.is_none_or(|count| count + before.next.0 > AFFINE_TREES) {
+        return Ok(None);
+    }
+    let (mut engine, mut imposed) = (Weights::new(tableau, known.autonomous.is_some()), Imposed::default());
+    let mut climb = Climb::start();
+    if known.autonomous.is_none() {
+        for defect in tableau.node_defects() {
+            imposed.add(&defect);
+        }
+    }
+    loop {
+        let level: Vec<(Tree, Affine)> = engine.residuals(climb.order + 1, weights)?;
+        let tighter = |raw: &Affine| {
+            let reduced = imposed.reduce(raw);
+            if reduced.to_ball().radius_f64() < raw.to_ball().radius_f64() { reduced } else { raw.clone() }
+        };
+        climb.residuals = level.iter().map(|(tree, raw)| (*tree, tighter(raw))).collect();
+        climb.failing = (0..level.len()).filter(|&i| !climb.residuals[i].1.may_vanish()).collect();
+        let is_last =
+            limit.map_or(climb.order == before.order, |limit| climb.order >= limit || !climb.failing.is_empty());
+        if is_last {
+            climb.open = limit.is_none() && before.is_open() && climb.failing.is_empty();
+            break;
+        }
+        let clash = level.iter().position(|(_, raw)| !imposed.add(raw) && limit.is_some());
+        let is_close =
+            |(tree, residual): &(Tree, Affine)| rounding::is_close(residual.magnitude(), engine.trees.density(*tree));
+        if clash.is_some() || limit.is_some() && !climb.residuals.iter().all(is_close) {
+            (climb.open, climb.failing) = (clash.is_none(), clash.into_iter().collect());
+            break;
+        }
+        climb.pass(level.len(), level.iter().map(|(_, raw)| raw.centre()));
+        if climb.conditions.is_none_or(|count| count > AFFINE_TREES) {
+            return Ok(None);
+        }
+    }
+    let residual = if climb.order == before.order { before.residual.clone() } else { climb.largest.clone() };
+    Ok(Some(Order { residual, ..order::describe_row(&climb, &engine.trees, tableau, row, known.autonomous.is_none()) }))
+}
+
+/// Whether the method has, to its digits, a borderline property that its entries as typed lack.
+fn gains_structure(tableau: &Tableau, rounded: &Rounded, orders: &Orders) -> bool {
+    let identities = |own: &Properties| (own.assumptions, own.symplectic, own.symmetric, own.stiffly_accurate);
+    let properties = rounded.properties();
+    if properties.as_ref().is_some_and(|own| identities(own) != identities(&Properties::of(tableau, usize::MAX))) {
+        return true;
+    }
+    let typed = exact_stability(&StageAlgebra::of(&structure::in_use(tableau)));
+    let nearest = rounded.stability(orders, properties.as_ref());
+    let limit_moves = match (nearest.at_infinity(), typed.at_infinity()) {
+        (Ok(Number::Exact(limit)), typed) => !matches!(typed, Ok(Number::Exact(own)) if own == limit),
+        _ => false,
+    };
+    limit_moves || nearest.dissipation_order().is_ok_and(|order| Ok(order) != typed.dissipation_order())
+}
+
+/// Whether the one order that rounding would add to an exact second order is more likely a small error constant.
+fn is_marginal_gain(exact: &Orders, rounded: &Orders) -> bool {
+    let misses = |failure: &order::Failure| {
+        let size = failure.residual.ball(64).zip(failure.condition.tree.as_ref());
+        size.is_some_and(|(residual, (_, density, _))| !rounding::is_very_close(residual.magnitude(), *density))
+    };
+    exact.main.order >= 2
+        && exact.autonomous.is_none()
+        && rounded.main.order == exact.main.order + 1
+        && exact.main.failures.iter().any(misses)
+}
+
+/// The orders, and the enclosures of the entries if the tableau is taken as rounded.
+pub fn judge(method: &Method, tableau: &Tableau, options: &Options) -> Result<Judged> {
+    let mut exact = order::judge(tableau, None)?;
+    if method.restricted(Comparison::Equal).next().is_some() {
+        for row in [&mut exact.main]
+            .into_iter()
+            .chain(&mut exact.embedded)
+            .chain(exact.autonomous.as_mut().map(|own| &mut own.order))
+        {
+            row.doubt = Some(Undecided::because("an equation ties the parameters"));
+        }
+    }
+    let as_typed = || Ok(Judged { orders: exact.clone(), rounded: None });
+    let is_free = options.tolerance.is_none() && !method.inexact;
+    let terminates = is_free && rounding::terminates_by_design(method);
+    if terminates && exact.main.order > 0 {
+        return as_typed();
+    }
+    let Some((mut orders, balls)) = best_reading(method, tableau, options)? else { return as_typed() };
+    let carried = rounding::carried(method).filter(|_| options.tolerance.is_none());
+    let affine = rounding::affine(method, tableau, &balls);
+    let is_coarse = carried.is_some_and(|digits| digits < rounding::SHARP_DIGITS);
+    for (row, weights) in balls.weight_rows().enumerate() {
+        let limit = is_coarse.then(|| rounding::order_limit(&balls, weights));
+        if let Some(order) = sharpened(&affine, row, &orders, limit)? {
+            if row == 0 { orders.main = order } else { orders.embedded = Some(order) }
+        }
+    }
+    let rounded = Rounded { digits: rounding::digits_held(orders.residual(), carried), balls, affine };
+    let is_rounded = match score(&orders).cmp(&score(&exact)) {
+        std::cmp::Ordering::Greater => !is_free || !is_marginal_gain(&exact, &orders),
+        std::cmp::Ordering::Less => method.inexact,
+        std::cmp::Ordering::Equal => {
+            method.inexact
+                || is_free && !terminates && exact.main.order == 0
+                || is_free && exact.autonomous.is_some() && orders.autonomous.is_none()
+                || is_free && !is_coarse && gains_structure(tableau, &rounded, &orders)
+        }
+    };
+    if !is_rounded {
+        return as_typed();
+    }
+    for (row, exact) in [&mut orders.main].into_iter().chain(&mut orders.embedded).zip(exact.rows()) {
+        row.exact = exact.order == row.order && !method.inexact;
+    }
+    Ok(Judged { orders: Orders { digits: Some(rounded.digits), ..orders }, rounded: Some(rounded) })
+}
