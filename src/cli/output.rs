@@ -2,6 +2,7 @@
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::report::{self, Document, Format, Terminal};
+use crate::script::Judgement;
 use crate::solve::Budget;
 use ariadne::{Config, IndexType, Label, Report, ReportKind, Source};
 use indicatif::ProgressBar;
@@ -20,6 +21,18 @@ pub enum Status {
 impl Status {
     pub fn of(passed: bool) -> Status {
         if passed { Status::Success } else { Status::Failed }
+    }
+
+    /// A claim that failed counts before one that is undecided.
+    pub fn of_claims<'a>(judgements: impl IntoIterator<Item = &'a Judgement>) -> Status {
+        let unmet: Vec<&Judgement> = judgements.into_iter().filter(|judgement| !judgement.passes()).collect();
+        if unmet.iter().any(|judgement| judgement.fails()) {
+            Status::Failed
+        } else if unmet.is_empty() {
+            Status::Success
+        } else {
+            Status::Unfinished
+        }
     }
 }
 

@@ -114,17 +114,20 @@ pub fn run(arguments: &Run) -> Result<Status> {
     for judgement in &failed {
         let (place, kind) =
             (judgement.span.place().unwrap_or_default(), if judgement.erratum { "erratum" } else { "claim" });
+        let detail = judgement.reason().unwrap_or_else(|| format!("true: {}", judgement.truth.value));
         output::note(&format!(
-            "{place}: the {kind} `{}` has the verdict `{}`; true: {}",
+            "{place}: the {kind} `{}` has the verdict `{}`; {detail}",
             judgement.claim,
-            judgement.verdict.name(),
-            judgement.truth.value
+            judgement.verdict.name()
         ));
     }
     let errors: Vec<Status> =
         outcomes.iter().filter_map(|outcome| outcome.error.as_ref()).map(output::report_error).collect();
     // A failed claim often explains the error after it, so it sets the status.
-    let status = if failed.is_empty() { errors.first().copied().unwrap_or(Status::Success) } else { Status::Failed };
+    let status = match Status::of_claims(failed) {
+        Status::Failed => Status::Failed,
+        of_claims => errors.first().copied().unwrap_or(of_claims),
+    };
     match &arguments.out {
         Some(root) if status == Status::Success => deliver(&outcomes, root, format, arguments.check).map(Status::of),
         Some(root) if !arguments.check => {

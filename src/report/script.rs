@@ -18,14 +18,18 @@ fn stated(judgement: &Judgement) -> Line {
 }
 
 fn verdict(judgement: &Judgement) -> Line {
-    let tone = if !judgement.passes() {
+    let tone = if judgement.fails() {
         Tone::Bad
-    } else if judgement.erratum {
+    } else if judgement.erratum || !judgement.passes() {
         Tone::Caution
     } else {
         Tone::Good
     };
     parts![Inline::Status(tone, judgement.verdict.name().into())]
+}
+
+fn true_value(judgement: &Judgement) -> Line {
+    if judgement.truth.value.is_empty() { Line::new() } else { parts![code(&judgement.truth.value)] }
 }
 
 fn remark(judgement: &Judgement) -> Line {
@@ -34,12 +38,13 @@ fn remark(judgement: &Judgement) -> Line {
         .as_ref()
         .filter(|_| judgement.verdict == Verdict::Wrong)
         .map(|value| format!("the printed values before it give {value}"));
-    let mismatch = (judgement.erratum && !judgement.passes())
+    let mismatch = (judgement.erratum && judgement.fails())
         .then(|| format!("the script calls it {}", judgement.stated.map_or("an erratum", Verdict::name)));
-    let sampled = judgement.truth.sampled.then(|| "compared numerically".into());
+    let sampled = (judgement.truth.sampled && judgement.printed.is_none()).then(|| "compared numerically".into());
     parts![
         mismatch
             .into_iter()
+            .chain(judgement.reason())
             .chain(judgement.remark.clone())
             .chain(continued)
             .chain(sampled)
@@ -51,11 +56,8 @@ fn remark(judgement: &Judgement) -> Line {
 impl Document {
     pub fn claims(&mut self, judgements: &[&Judgement]) {
         let row = |judgement: &&Judgement| {
-            let truth = if judgement.verdict == Verdict::Correct && judgement.printed.is_none() {
-                Line::new()
-            } else {
-                parts![code(&judgement.truth.value)]
-            };
+            let is_plain = judgement.verdict == Verdict::Correct && judgement.printed.is_none();
+            let truth = if is_plain { Line::new() } else { true_value(judgement) };
             vec![stated(judgement), verdict(judgement), truth, remark(judgement)]
         };
         let rows: Vec<Vec<Line>> = judgements.iter().map(row).collect();
@@ -151,7 +153,11 @@ impl Document {
             outcome.judgements().filter(|judgement| judgement.erratum == erratum).count()
         };
         let row = |outcome: &Outcome| {
-            let status = match outcome.judgements().filter(|judgement| !judgement.passes()).count() {
+            let undecided = outcome.judgements().filter(|judgement| judgement.reason().is_some()).count();
+            let status = match outcome.judgements().filter(|judgement| judgement.fails()).count() {
+                0 if outcome.error.is_none() && undecided > 0 => {
+                    Inline::Status(Tone::Caution, format!("{undecided} undecided"))
+                }
                 0 if outcome.error.is_none() => Inline::Status(Tone::Good, "ok".into()),
                 0 => Inline::Status(Tone::Bad, "stopped".into()),
                 failed => Inline::Status(Tone::Bad, format!("{failed} failed")),
@@ -170,25 +176,29 @@ impl Document {
         if all().any(|judgement| judgement.erratum && judgement.printed.is_some()) {
             self.text("The first digit that is off is marked. A value that follows is not the true one, but kutta reproduces it from the printed values before it: the slip is earlier.");
         }
-        let failed: Vec<&Judgement> = all().filter(|judgement| !judgement.passes()).collect();
-        if !failed.is_empty() {
-            self.heading(2, "Failed");
-        }
+        let (failed, undecided): (Vec<&Judgement>, Vec<&Judgement>) =
+            all().filter(|judgement| !judgement.passes()).partition(|judgement| judgement.fails());
         let row = |judgement: &&Judgement| {
             vec![
                 parts![code(judgement.span.place().unwrap_or_default())],
                 stated(judgement),
                 verdict(judgement),
-                parts![code(&judgement.truth.value)],
+                true_value(judgement),
                 remark(judgement),
             ]
         };
-        self.table(&["where", "claim", "verdict", "true", "remark"], failed.iter().map(row));
+        for (heading, judgements) in [("Failed", &failed), ("Undecided", &undecided)] {
+            if !judgements.is_empty() {
+                self.heading(2, heading);
+                self.table(&["where", "claim", "verdict", "true", "remark"], judgements.iter().map(row));
+            }
+        }
         let total =
             |erratum: bool| all().filter(|judgement| judgement.erratum == erratum && judgement.passes()).count();
         let stopped = outcomes.iter().filter(|outcome| outcome.error.is_some()).count();
         let rest =
             if stopped > 0 { format!(", {} stopped by an error", counted(stopped, "script")) } else { String::new() };
+        let rest = if undecided.is_empty() { rest } else { format!(", {} undecided{rest}", undecided.len()) };
         let result = format!(
             "{} correct, {} confirmed, {} failed{rest}.",
             counted(total(false), "claim"),
@@ -198,7 +208,10 @@ impl Document {
         let hint = if brief { parts![" For the full working, add ", code("--full"), "."] } else { Line::new() };
         self.paragraph(
             [
-                parts![Inline::Status(if failed.is_empty() && stopped == 0 { Tone::Good } else { Tone::Bad }, result)],
+                parts![Inline::Status(
+                    if failed.is_empty() && undecided.is_empty() && stopped == 0 { Tone::Good } else { Tone::Bad },
+                    result
+                )],
                 hint,
             ]
             .concat(),

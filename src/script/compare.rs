@@ -1,21 +1,25 @@
 //! The two sides of a claim, compared by value: exactly where they can be, and else in balls.
 
-use super::series::Series;
+use super::numeric::{self, Bound, Sign};
+use super::samples::samples;
+use super::series::{self, Expansion, complex_parts};
 use super::verdict::Truth;
-use crate::algebra::{Ball, Bindings, Dense, Exact, Function, decimal};
+use crate::algebra::{Ball, Bindings, Decided, Exact, Function, Undecided, all_hold, decimal};
 use crate::analyze::Number;
 use crate::error::{Error, Result, bad};
 use crate::limits;
 use crate::method::{Operator, Operators};
-use crate::syntax::{Balls, Comparison, Domain, Exacts, Expr, Kind, formula};
+use crate::syntax::{Comparison, Domain, Exacts, Expr, Kind, formula};
+use rug::Rational;
+use std::cmp::Ordering;
 use std::collections::BTreeMap;
 
 /// The digits shown of a true value beyond those printed, and at the least.
 pub const MORE_DIGITS: usize = 4;
 const LEAST_DIGITS: usize = 12;
-/// Formulas that are not algebraic must agree to this many bits at each of these points.
-const SAMPLE_BITS: u32 = 400;
-const SAMPLES: [(i32, i32); 7] = [(61, 97), (89, 101), (131, 103), (-47, 107), (191, 109), (-151, 113), (23, 127)];
+/// The most bits spent on each point of an identity, and at how many scattered points it must be confirmed.
+const SAMPLE_BITS: u32 = 1 << 15;
+const CONFIRMATIONS: usize = 3;
 
 /// The values of the quantities in a claim, each under a name that stands for it in the formula.
 #[derive(Default)]
@@ -39,15 +43,23 @@ pub fn remainder(formula: &Expr) -> Option<(&str, usize, Expr)> {
     Some((variable, n, Expr::sum(before.iter().cloned())))
 }
 
-/// A value with i² = −1 put in: its real and imaginary parts.
-pub fn complex_parts(value: &Exact) -> Option<(Exact, Exact)> {
-    let parts = |polynomial: Exact| {
-        Some(polynomial.polynomial_in("i")?.divide(&Dense::new(vec![Exact::one(), Exact::zero(), Exact::one()])).1)
-    };
-    let (top, bottom) = (parts(value * value.denominator())?, parts(value.denominator())?);
-    let ([a, b], [c, d]) = ([0, 1].map(|k| top.coefficient(k)), [0, 1].map(|k| bottom.coefficient(k)));
-    let scale = (&c * &c + &d * &d).inverse()?;
-    Some(((&a * &c + &b * &d) * &scale, (b * c - a * d) * scale))
+fn is_equation(comparison: Comparison) -> bool {
+    matches!(comparison, Comparison::Equal | Comparison::Unequal)
+}
+
+/// The answer to `=` or `!=`, given whether the sides are equal.
+fn as_asked(are_equal: Decided<bool>, comparison: Comparison) -> Decided<bool> {
+    are_equal.map(|are_equal| are_equal == (comparison == Comparison::Equal))
+}
+
+fn unreal() -> Error {
+    Error::input("a side of the claim has no real value")
+}
+
+/// The sign of a difference, and whether that rests on a numerical tie.
+struct Ordered {
+    sign: Decided<Ordering>,
+    is_numerical: bool,
 }
 
 impl Scope {
@@ -87,13 +99,7 @@ impl Scope {
     }
 
     pub fn exact(&self, formula: &Expr) -> Result<Exact> {
-        let value = Exacts(&self.scalars()).evaluate(formula)?;
-        if !value.has("i") {
-            return Ok(value);
-        }
-        complex_parts(&value)
-            .map(|(real, imaginary)| real + imaginary * Exact::symbol("i"))
-            .ok_or_else(|| bad!(formula.span, "division by zero"))
+        series::with_i_reduced(&Exacts(&self.scalars()).evaluate(formula)?, 1).map_err(|error| error.at(&formula.span))
     }
 
     /// Writes |w| and |w|² of a complex w, or of one with symbols, through w·w̄.
@@ -119,19 +125,66 @@ impl Scope {
         })
     }
 
-    fn ball(&self, formula: &Expr, symbols: &Bindings, precision: u32) -> Result<Ball> {
-        let lookup = |node: &Expr| {
-            let Some(name) = node.as_name() else { return Ok(None) };
-            let exact = self
-                .exact
-                .get(name)
-                .map(|value| value.as_scalar().and_then(|value| value.substitute(symbols)?.to_ball(precision)));
-            exact
-                .map(|value| value.ok_or_else(|| Error::input("this has no numerical value")))
-                .or(self.near.get(name).cloned().map(Ok))
-                .transpose()
+    /// The value of a name at a point.
+    fn lookup(&self, name: &str, point: &Bindings, precision: u32) -> Result<Option<Bound>> {
+        let Some(value) = self.exact.get(name) else { return Ok(self.near.get(name).cloned().map(Bound::Near)) };
+        let value = value.as_scalar().ok_or_else(|| Error::input("this has no numerical value"))?;
+        let ball = value.substitute(point).and_then(|value| value.to_ball(precision));
+        Ok(Some(Bound::Exact(ball.unwrap_or_else(|| Ball::zero(precision).widen_by(f64::INFINITY)))))
+    }
+
+    fn enclose(&self, formula: &Expr, digits: usize) -> Result<Ball> {
+        numeric::enclose(formula, &|name, precision| self.lookup(name, &Bindings::new(), precision), digits)
+    }
+
+    fn sign_at(&self, left: &Expr, right: &Expr, point: &Bindings, bits: u32) -> Result<Sign> {
+        numeric::sign(left, right, &|name, precision| self.lookup(name, point, precision), bits)
+    }
+
+    /// Compares two formulas with no symbols.
+    fn order(&self, left: &Expr, right: &Expr) -> Result<Ordered> {
+        if let (Ok(a), Ok(b)) = (self.exact(left), self.exact(right))
+            && let Some(sign) = a.partial_cmp(&b)
+        {
+            return Ok(Ordered { sign: Ok(sign), is_numerical: false });
+        }
+        match self.sign_at(left, right, &Bindings::new(), numeric::MOST_BITS)? {
+            Sign::Sure(sign) => Ok(Ordered { sign: Ok(sign), is_numerical: false }),
+            Sign::Numerical(sign) => Ok(Ordered { sign: Ok(sign), is_numerical: true }),
+            Sign::Unknown(reason) => Ok(Ordered { sign: Err(reason), is_numerical: false }),
+            Sign::Unreal => Err(unreal()),
+        }
+    }
+
+    /// Judges a number whose last digit has the value 10^`place`. It is correct if it is the true value rounded
+    /// or cut off there: from half a unit nearer to zero, up to but not including a whole unit further.
+    fn printed(&self, left: &Expr, printed: &Rational, place: i64, digits: usize) -> Result<Truth> {
+        let (unit, side) = (decimal::power_of_ten(place), if *printed < 0 { -1 } else { 1 });
+        let size = printed.clone().abs();
+        let inner = if size == 0 { -unit.clone() } else { size.clone() - unit.clone() / 2u32 };
+        let outward = if side < 0 { left.clone().negated() } else { left.clone() };
+        let end = |value: Rational| {
+            decimal::terminating(&value, digits).map_or(Expr::rational(&value), |text| Expr::from_decimal(&text))
         };
-        Balls { precision, lookup: &lookup }.evaluate(formula)
+        let (above, below) = (self.order(&outward, &end(inner))?, self.order(&outward, &end(size.clone() + unit))?);
+        let is_above = above.sign.map(|sign| sign.is_gt() || sign.is_eq() && size != 0);
+        let holds = all_hold([is_above, below.sign.map(Ordering::is_lt)]);
+        let value = self.enclose(left, digits)?;
+        let shown = |digits: usize| {
+            value
+                .sure_digits(digits)
+                .or_else(|| (self.integers_are_rounded && value.contains_zero()).then(|| "0".into()))
+        };
+        let to_place = value.to_rational().map_or(digits as i64, |value| decimal::exponent(&value) - place + 1);
+        let to_place = (to_place.clamp(1, digits as i64) as usize).max(if holds == Ok(true) { 1 } else { 4 });
+        let holds = holds.map_err(|reason| match shown(digits) {
+            Some(known) => {
+                Undecided::because(format!("the claim has more digits than kutta knows of this value: {known}"))
+            }
+            None => reason,
+        });
+        let sampled = above.is_numerical || below.is_numerical;
+        Ok(Truth { holds, value: shown(digits).unwrap_or_else(|| value.range()), rounded: shown(to_place), sampled })
     }
 
     fn symbols_in(&self, formulas: [&Expr; 2]) -> Vec<String> {
@@ -148,112 +201,177 @@ impl Scope {
 
     pub fn compare(&mut self, left: &Expr, comparison: Comparison, right: &Expr) -> Result<Truth> {
         let (left, right) = (&self.without_moduli(left)?, &self.without_moduli(right)?);
-        let infinite =
-            |side: &Expr| (side.unsigned().1.as_name() == Some("inf")).then(|| if side.unsigned().0 { -1 } else { 1 });
-        if infinite(left).or(infinite(right)).is_some() {
-            let value = if infinite(left).is_some() {
+        let infinite = |side: &Expr| match side.unsigned() {
+            (negative, size) if size.as_name() == Some("inf") => {
+                if negative {
+                    -1
+                } else {
+                    1
+                }
+            }
+            _ => 0,
+        };
+        if infinite(left) != 0 || infinite(right) != 0 {
+            let value = if infinite(left) != 0 {
                 left.to_string()
             } else {
                 self.compare(left, comparison, &Expr::integer(0))?.value
             };
-            return Ok(Truth::of(
-                comparison.holds(infinite(left).unwrap_or(0).cmp(&infinite(right).unwrap_or(0))),
-                value,
-            ));
+            return Ok(Truth::of(comparison.holds(infinite(left).cmp(&infinite(right))), value));
         }
-        if let Some((variable, length, before)) = remainder(right).filter(|_| comparison == Comparison::Equal) {
-            return self.series(left, variable, limits::DEGREE.check(length.saturating_mul(10))? / 10, &before);
+        if let Some((variable, length, before)) = remainder(right).filter(|_| is_equation(comparison)) {
+            let truth = self.series(left, variable, limits::DEGREE.check(length.saturating_mul(10))? / 10, &before)?;
+            return Ok(Truth { holds: as_asked(truth.holds, comparison), ..truth });
         }
-        let printed = right.as_literal().filter(|_| comparison == Comparison::Equal).and_then(|(value, literal)| {
-            let place = literal.place.or((self.integers_are_rounded && value != 0).then_some(0))?;
-            Some((value, place, (literal.digits() + MORE_DIGITS).max(self.digits).max(LEAST_DIGITS)))
-        });
         let exact = self.exact(left);
-        if let Some((value, place, digits)) = printed
-            .filter(|_| exact.as_ref().map_or_else(|_| self.symbols_in([left, left]).is_empty(), Exact::is_number))
+        let is_number = exact.as_ref().map_or_else(|_| self.symbols_in([left, left]).is_empty(), Exact::is_number);
+        if let Some((value, literal)) = right.as_literal().filter(|_| is_number && is_equation(comparison))
+            && let Some(place) = literal.place.or((self.integers_are_rounded && value != 0).then_some(0))
         {
-            let attempt = |extra: u32| self.ball(left, &Bindings::new(), decimal::bits(digits) + extra);
-            let ball = [64, 1024]
-                .into_iter()
-                .find_map(|extra| attempt(extra).ok().filter(|ball| ball.has_digits(digits)))
-                .map_or_else(|| attempt(16384), Ok)?;
-            return Truth::of_printed(&ball, &value, place, digits);
+            let digits = (literal.digits() + MORE_DIGITS).max(self.digits).max(LEAST_DIGITS);
+            let truth = self.printed(left, &value, place, digits)?;
+            return Ok(Truth { holds: as_asked(truth.holds, comparison), ..truth });
         }
         if let (Ok(a), Ok(b)) = (&exact, self.exact(right)) {
-            let holds = match (a.partial_cmp(&b), comparison) {
-                (Some(sign), _) => comparison.holds(sign),
-                (None, Comparison::Equal | Comparison::Unequal) => (*a == b) == (comparison == Comparison::Equal),
-                (None, _) => {
-                    return Err(Error::input("an inequality is decided between numbers, and this one has symbols"));
-                }
+            let holds = match a.partial_cmp(&b) {
+                Some(sign) => Ok(comparison.holds(sign)),
+                None if is_equation(comparison) => as_asked(Ok(*a == b), comparison),
+                None => Err(Undecided::because("an inequality is decided between numbers, and this one has symbols")),
             };
-            return Ok(Truth::of(holds, formula::shortest(a)));
+            return Ok(Truth::new(holds, formula::shortest(a)));
         }
         let operator = |side: &Expr| Operators(&self.exact).evaluate(side);
         match (operator(left), operator(right)) {
-            (Ok(a), Ok(b)) if matches!(comparison, Comparison::Equal | Comparison::Unequal) => {
-                Ok(Truth::of((a == b) == (comparison == Comparison::Equal), a.formula()))
+            (Ok(a), Ok(b)) if is_equation(comparison) => {
+                Ok(Truth::new(as_asked(are_equal(&a, &b), comparison), a.formula()))
             }
-            (Err(error), _) | (_, Err(error))
-                if [left, right].iter().flat_map(|side| side.names()).any(|name| {
-                    name == "A" || self.exact.get(name).is_some_and(|value| value.as_scalar().is_none())
-                }) =>
-            {
-                Err(error)
-            }
+            (Err(error), _) | (_, Err(error)) if self.has_operator([left, right]) => Err(error),
             _ => self.numerically(left, comparison, right, exact.ok()),
         }
     }
 
+    pub fn has_symbols(&self, sides: [&Expr; 2]) -> bool {
+        !self.symbols_in(sides).is_empty()
+    }
+
+    fn has_operator(&self, sides: [&Expr; 2]) -> bool {
+        let is_operator =
+            |name: &str| name == "A" || self.exact.get(name).is_some_and(|value| value.as_scalar().is_none());
+        sides.iter().flat_map(|side| side.names()).any(is_operator)
+    }
+
     fn numerically(&self, left: &Expr, comparison: Comparison, right: &Expr, exact: Option<Exact>) -> Result<Truth> {
         let symbols = self.symbols_in([left, right]);
-        if symbols.iter().any(|name| name == "i")
-            || !symbols.is_empty() && !matches!(comparison, Comparison::Equal | Comparison::Unequal)
-        {
-            return Err(Error::input(
-                "kutta cannot decide this: with i or with an inequality, both sides must be rational functions or numbers",
-            ));
+        let written = exact.map_or_else(|| self.written(left), |value| formula::shortest(&value));
+        if symbols.is_empty() {
+            let Ordered { sign, is_numerical } = self.order(left, right)?;
+            let digits = self.digits.max(20);
+            let value = match self.exact(left) {
+                Ok(_) => written.to_string(),
+                Err(_) => {
+                    let value = self.enclose(left, digits)?;
+                    let is_zero = value.contains_zero() && (self.integers_are_rounded || is_numerical);
+                    value.sure_digits(digits).unwrap_or_else(|| if is_zero { "0".into() } else { value.range() })
+                }
+            };
+            return Ok(Truth { sampled: is_numerical, ..Truth::new(sign.map(|sign| comparison.holds(sign)), value) });
         }
-        let (mut signs, mut shown) = (Vec::new(), None);
-        for (start, &(top, bottom)) in (1..).zip(&SAMPLES).take(if symbols.is_empty() { 1 } else { SAMPLES.len() }) {
-            let sample = |k: usize| Exact::ratio(top + 11 * k as i32 * start, bottom + 17 * k as i32);
-            let point: Bindings = symbols.iter().enumerate().map(|(k, name)| (name.clone(), sample(k))).collect();
-            let (a, b) = (self.ball(left, &point, SAMPLE_BITS)?, self.ball(right, &point, SAMPLE_BITS)?);
-            signs.extend(
-                Some(&a - b)
-                    .filter(Ball::is_finite)
-                    .map(|difference| difference.sign().unwrap_or(std::cmp::Ordering::Equal)),
-            );
-            shown = symbols.is_empty().then(|| a.sure_digits(self.digits.max(20)).unwrap_or_else(|| "0".into()));
+        if symbols.iter().any(|name| name == "i") || !is_equation(comparison) {
+            let reason = "with i or with an inequality, both sides must be rational functions or numbers";
+            return Ok(Truth::new(Err(Undecided::because(reason)), written));
         }
-        if signs.is_empty() || signs.len() < 3 && !symbols.is_empty() {
-            return Err(Error::input("a side of the claim has no real value"));
+        let are_equal = self.identity(left, right, &symbols)?;
+        Ok(Truth { sampled: are_equal == Ok(true), ..Truth::new(as_asked(are_equal, comparison), written) })
+    }
+
+    /// Whether the sides agree wherever both are real.
+    fn identity(&self, left: &Expr, right: &Expr, symbols: &[String]) -> Result<Decided<bool>> {
+        let varies = |part: &Expr| self.has_symbols([part, part]);
+        let samples = samples([left, right], symbols, &|part| self.exact(part).ok(), &varies);
+        let (mut confirmed, mut doubt, mut is_real) = (0, None, false);
+        for (i, point) in samples.scattered.iter().chain(&samples.regional).enumerate() {
+            let is_regional = i >= samples.scattered.len();
+            let sign = match self.sign_at(left, right, point, SAMPLE_BITS) {
+                // Far out, a power may pass a limit.
+                Err(_) if i > 0 && !is_regional => continue,
+                sign => sign?,
+            };
+            is_real |= !matches!(sign, Sign::Unreal);
+            match sign {
+                Sign::Sure(Ordering::Equal) | Sign::Numerical(Ordering::Equal) => {
+                    confirmed += if is_regional { CONFIRMATIONS } else { 1 }
+                }
+                Sign::Sure(_) | Sign::Numerical(_) => return Ok(Ok(false)),
+                Sign::Unknown(reason) if is_regional => doubt = Some(reason),
+                Sign::Unknown(_) | Sign::Unreal => {}
+            }
         }
-        let sign = signs.into_iter().find(|sign| sign.is_ne()).unwrap_or(std::cmp::Ordering::Equal);
-        let value = exact
-            .map(|value| formula::shortest(&value).to_string())
-            .or(shown)
-            .unwrap_or_else(|| self.written(left).to_string());
-        Ok(Truth { sampled: sign.is_eq(), ..Truth::of(comparison.holds(sign), value) })
+        if !is_real {
+            return Err(unreal());
+        }
+        if !samples.are_exhaustive || confirmed < CONFIRMATIONS {
+            doubt = doubt.or(Some(Undecided::because(
+                "no point tried refutes it, but they may miss a region in which it fails",
+            )));
+        }
+        Ok(doubt.map_or(Ok(true), Err))
     }
 
     fn written(&self, formula: &Expr) -> Expr {
         formula.substitute(&|name| {
-            self.exact
-                .get(name)
-                .map(Operator::formula)
-                .or_else(|| Some(Expr::from_decimal(&self.near.get(name)?.sure_digits(20)?)))
+            let near =
+                |ball: &Ball| ball.sure_digits(20).map_or_else(|| Expr::name("?"), |text| Expr::from_decimal(&text));
+            self.exact.get(name).map(Operator::formula).or_else(|| self.near.get(name).map(near))
         })
     }
 
-    fn series(&self, left: &Expr, variable: &str, length: usize, right: &Expr) -> Result<Truth> {
+    /// Whether two expansions agree. A coefficient with rounded values in it is compared as a number.
+    fn agree(&mut self, expansion: &Expansion) -> Result<Decided<bool>> {
+        let mut answers = Vec::new();
+        for k in 0..=expansion.left.degree().max(expansion.right.degree()) {
+            let (a, b) = (expansion.left.coefficient(k), expansion.right.coefficient(k));
+            let names = Exact::variables_of([&a, &b]);
+            if a == b || !names.iter().any(|name| self.near.contains_key(name)) {
+                answers.push(Ok(a == b));
+                continue;
+            }
+            for name in names.iter().filter(|name| !self.near.contains_key(*name)).cloned().collect::<Vec<_>>() {
+                self.declare(&name);
+            }
+            let ((a, x), (b, y)) = complex_parts(&a).zip(complex_parts(&b)).ok_or_else(unreal)?;
+            for (a, b) in [(a, b), (x, y)] {
+                answers.push(self.compare(&formula::expanded(&a), Comparison::Equal, &formula::expanded(&b))?.holds);
+            }
+        }
+        Ok(all_hold(answers))
+    }
+
+    fn series(&mut self, left: &Expr, variable: &str, length: usize, right: &Expr) -> Result<Truth> {
         let rest = Expr::call("O", [Expr::name(variable).powi(length)]);
-        let is_operator =
-            |name: &str| name == "A" || self.exact.get(name).is_some_and(|value| value.as_scalar().is_none());
-        if !left.names().chain(right.names()).any(is_operator) {
-            let mut series = Series { variable, length, scope: &self.scalars() };
-            let (a, b) = (series.evaluate(left)?.truncate(length), series.evaluate(right)?.truncate(length));
-            return Ok(Truth::of(a == b, formula::series(&a, variable).plus(rest)));
+        if !self.has_operator([left, right]) {
+            let mut scope = self.scalars();
+            scope.extend(self.near.keys().map(|name| (name.clone(), Exact::symbol(name))));
+            let mut truths = Vec::new();
+            for expansion in series::expand([left, right], variable, length, &scope)? {
+                let shown = match expansion.side {
+                    None => self.written(&formula::series(&expansion.left, variable)).plus(rest.clone()).to_string(),
+                    Some(side) => {
+                        let root = Expr::name(variable)
+                            .apply(Function::Abs)
+                            .pow(Expr::rational(&(1, expansion.stretch).into()));
+                        let terms = formula::series(&expansion.left, "s s")
+                            .substitute(&|name| (name == "s s").then(|| root.clone()));
+                        format!(
+                            "{} for {variable} {} 0",
+                            self.written(&terms).plus(rest.clone()),
+                            if side > 0 { ">" } else { "<" }
+                        )
+                    }
+                };
+                truths.push(Truth::new(self.agree(&expansion)?, shown));
+            }
+            let holds = all_hold(truths.iter().map(|truth| truth.holds.clone()));
+            return truths.into_iter().find(|truth| truth.holds == holds).ok_or_else(unreal);
         }
         // hA is kept whole, and only the powers of h beside it are counted.
         let cut = |side: &Expr| {
@@ -272,6 +390,15 @@ impl Scope {
                 .ok_or_else(|| bad!(side.span, "A must appear as h*A"))
         };
         let (a, b) = (cut(left)?, cut(right)?);
-        Ok(Truth::of(a == b, a.formula().plus(rest)))
+        Ok(Truth::new(are_equal(&a, &b), a.formula().plus(rest)))
     }
+}
+
+/// Functions of hA have a unique form only while their coefficients and arguments are real.
+fn are_equal(a: &Operator, b: &Operator) -> Decided<bool> {
+    let difference = a.minus(b);
+    if difference.free().iter().any(|name| name == "i") {
+        return Err(Undecided::because("functions of hA are not compared with i in them"));
+    }
+    Ok(difference.is_zero())
 }

@@ -3,6 +3,7 @@
 use super::catalogue::key;
 use super::compare::Scope;
 use super::verdict::{Judgement, Truth};
+use crate::algebra::Undecided;
 use crate::analyze::Analysis;
 use crate::error::{Error, Result, bad};
 use crate::step::{self, Arithmetic, Convergence, Problem};
@@ -104,16 +105,22 @@ impl ConvergenceStudy {
                 })
             };
             let (left, right) = (bind(&claim.relation.left)?, bind(right)?);
-            if known { scope.compare(&left, *comparison, &right) } else { Ok(Truth::of(claim.negated, "not observed")) }
+            if known {
+                scope.compare(&left, *comparison, &right)
+            } else {
+                Ok(Truth::undecided(Undecided::because(
+                    "it was not observed: a run failed, or its error is too small to tell",
+                )))
+            }
         };
-        let mut truths: Vec<Truth> =
+        let truths: Vec<Truth> =
             self.methods.iter().map(truth).collect::<Result<_>>().map_err(|error| error.at(&claim.relation.span))?;
-        let index = truths.iter().position(|truth| truth.holds == claim.negated);
+        let (truth, index) = Truth::for_each(truths, claim);
         let is_named = claim.relation.left.names().any(|name| name.contains('.'));
         let subject = index
-            .or((truths.len() == 1).then_some(0))
+            .or((self.methods.len() == 1).then_some(0))
             .filter(|_| !is_named)
             .map(|index| self.methods[index].name.as_str());
-        Ok(Judgement::new(claim, subject, truths.swap_remove(index.unwrap_or(0))))
+        Ok(Judgement::new(claim, subject, truth))
     }
 }

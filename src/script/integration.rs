@@ -5,7 +5,7 @@
 
 use super::compare::{MORE_DIGITS, Scope};
 use super::verdict::{Judgement, Truth};
-use crate::algebra::{Ball, Function};
+use crate::algebra::{Ball, Function, Undecided};
 use crate::analyze::Analysis;
 use crate::error::{Error, Result, bad};
 use crate::limits;
@@ -106,6 +106,9 @@ struct Reader<'a> {
     stages: Vec<String>,
     constants: &'a [(String, Expr)],
 }
+
+/// A value that ties with a claim at the digits of the run is computed again to this many.
+const TIE_DIGITS: usize = 300;
 
 /// The last point, however many an adaptive run has.
 const END: usize = usize::MAX;
@@ -303,20 +306,27 @@ pub fn integrate(
         let has_exact = problem.exact.iter().any(Option::is_some);
         run.points.iter().filter(|_| has_exact).map(|(t, y)| Ok(step::distance(y, &problem.exact_at(t)?))).collect()
     };
-    let claimed = |run: &Trajectory| {
-        needs
-            .iter()
-            .filter_map(|&(reading, digits)| reader.value(reading, run).ok().flatten().map(|value| (value, digits)))
-            .collect::<Vec<_>>()
+    let claimed_to = |run: &Trajectory, least: usize| {
+        let value =
+            |&(reading, digits): &(Reading, usize)| Some((reader.value(reading, run).ok()??, digits.max(least)));
+        needs.iter().filter_map(value).collect::<Vec<_>>()
     };
+    let claimed = |run: &Trajectory| claimed_to(run, 0);
     // The initial value is exact, so its error needs no digits.
     let trajectory = step::integrate(&job, arithmetic, &|run| {
         Ok(errors(run)?.into_iter().skip(1).map(|error| (error, ERROR_DIGITS)).chain(claimed(run)).collect())
     })?;
 
+    let finer = std::cell::LazyCell::new(|| step::integrate(&job, arithmetic, &|run| Ok(claimed_to(run, TIE_DIGITS))));
     let (mut judgements, mut continued) = (Vec::new(), None);
     for claim in claims {
-        let Some(truth) = reader.truth(claim, &trajectory, shown)? else { continue };
+        let Some(mut truth) = reader.truth(claim, &trajectory, shown)? else { continue };
+        if (truth.sampled || truth.holds.is_err()) && arithmetic != Arithmetic::F64 {
+            match &*finer {
+                Ok(run) => truth = reader.truth(claim, run, shown)?.unwrap_or(truth),
+                Err(error) => truth.holds = Err(Undecided::because(error.message())),
+            }
+        }
         let mut judgement = Judgement::new(claim, Some(&method.name), truth);
         if judgement.verdict == Verdict::Wrong
             && judgement.printed.is_some()
@@ -330,12 +340,13 @@ pub fn integrate(
                     })?);
             }
             if let Some(Ok(Some(after))) = continued.as_ref().map(|run| reader.truth(claim, run, shown)) {
-                judgement.verdict = if after.holds { Verdict::Follows } else { Verdict::Wrong };
+                judgement.verdict = if after.holds == Ok(!claim.negated) { Verdict::Follows } else { Verdict::Wrong };
                 judgement.continued = after.rounded.filter(|value| Some(value) != judgement.truth.rounded.as_ref());
             }
         }
         judgements.push(judgement);
     }
+    drop(finer);
     let failure_is_claimed =
         judgements.len() == claims.len() && claims.iter().any(|claim| claim.relation.right.is_none());
     let (errors, Job { grid, control, solver, .. }) = (errors(&trajectory)?, job);

@@ -2,7 +2,8 @@
 
 use super::catalogue::{self, key};
 use super::resolve::Resolver;
-use super::session::{Session, Solutions};
+use super::session::{Found, Session, Solutions};
+use super::verdict::Truth;
 use super::{Event, Judgement, Outcome, PictureData, convergence, integration, quantities};
 use crate::derive::{self, Derivation};
 use crate::emit::{self, Language, Precision};
@@ -31,8 +32,8 @@ pub fn run(script: &Span, resolver: Resolver) -> Outcome {
     let methods = session
         .methods
         .iter()
-        .filter(|(_, solutions)| solutions.len() == 1)
-        .map(|(_, solutions)| solutions[0].method.clone())
+        .filter(|(_, found)| found.solutions.len() == 1)
+        .map(|(_, found)| found.solutions[0].method.clone())
         .collect();
     Outcome { name, title: session.title, events: session.events, methods, error: error.err() }
 }
@@ -40,11 +41,10 @@ pub fn run(script: &Span, resolver: Resolver) -> Outcome {
 impl Session {
     /// Replaces each solution of a method by what `refine` makes of it.
     fn refine(&self, name: &Span, refine: impl Fn(&Method) -> Result<Derivation>) -> Result<Derivation> {
-        self.solutions(name)?
-            .iter()
-            .try_fold(Derivation { complete: true, ..Derivation::default() }, |all, solution| {
-                Ok(all.and(refine(&solution.method)?))
-            })
+        let Found { solutions, complete } = self.found(name)?;
+        solutions.iter().try_fold(Derivation { complete, ..Derivation::default() }, |all, solution| {
+            Ok(all.and(refine(&solution.method)?))
+        })
     }
 
     fn conclude(
@@ -54,14 +54,15 @@ impl Session {
         statement: &Statement,
         next: Option<&Statement>,
     ) -> Result<()> {
-        self.define(name.text(), derivation.methods.clone());
-        let (is_empty, finished) = (derivation.methods.is_empty(), derivation.require_finished());
+        self.define(name.text(), derivation.methods.clone(), derivation.complete);
+        let (exists, finished) = (derivation.exists(), derivation.require_finished());
         self.events
             .push(Event::Solved(statement.span.text().split_whitespace().collect::<Vec<_>>().join(" "), derivation));
         finished?;
         let is_expected = matches!(next, Some(Statement { action: Action::Claim(claim), .. }) if claim.relation.left.mentions("solutions"));
-        if is_empty && !is_expected {
-            self.events.push(Event::Claim(Judgement::unsolved(&statement.span)));
+        if exists != Ok(true) && !is_expected {
+            let truth = exists.map_or_else(Truth::undecided, |_| Truth::of(false, "no solution"));
+            self.events.push(Event::Claim(Judgement::unsolved(&statement.span, truth)));
         }
         Ok(())
     }
@@ -135,7 +136,7 @@ impl Session {
             (_, Some(tableau)) => Event::Taylor(method.name.clone(), taylor::expand(method, &tableau, order)?),
             (_, None) => return Err(bad!(name, "`{}` has no exact tableau to expand", method.name)),
         });
-        self.subject = Some(vec![analysis]);
+        self.subject = Some(Found { solutions: vec![analysis], complete: true });
         Ok(())
     }
 
@@ -208,7 +209,7 @@ impl Session {
                 (derivation, MethodBody::Instance { constraints, .. }) if !constraints.is_empty() => {
                     self.conclude(&text.name, derivation, statement, next)?
                 }
-                (derivation, _) => self.define(text.name.text(), derivation.methods),
+                (derivation, _) => self.define(text.name.text(), derivation.methods, derivation.complete),
             },
             Action::Problem(text) => {
                 self.define_problem(text)?;
@@ -228,17 +229,17 @@ impl Session {
             Action::Dense { method, order } => {
                 let extended = derive::dense_output(&self.single(method)?.method, *order)?;
                 self.events.push(Event::Shown(extended.clone()));
-                self.define(method.text(), vec![extended]);
+                self.define(method.text(), vec![extended], self.found(method)?.complete);
             }
             Action::Select { method, view } => {
-                let solutions = self.solutions(method)?;
-                self.events.extend(solutions.iter().filter_map(|analysis| match view {
+                let found = self.found(method)?;
+                self.events.extend(found.solutions.iter().filter_map(|analysis| match view {
                     View::Silent => None,
                     View::Tableau => Some(Event::Shown(analysis.method.clone())),
                     View::Properties => Some(Event::Checked(analysis.clone())),
                     View::Summary => Some(Event::Highlighted(analysis.method.clone())),
                 }));
-                self.subject = Some(solutions);
+                self.subject = Some(found);
             }
             Action::Claim(claim) => self.events.push(Event::Claim(quantities::judge(self, claim)?)),
             Action::Integrate(study) => {

@@ -5,9 +5,11 @@ mod compare;
 mod convergence;
 mod integration;
 mod interpreter;
+mod numeric;
 mod picture;
 mod quantities;
 mod resolve;
+mod samples;
 mod series;
 mod session;
 #[cfg(test)]

@@ -1,153 +1,104 @@
 //! What claims can say of a method. `docs/scripts.md` lists it.
 
 use super::compare::{self, Scope};
-use super::session::{Session, Solutions};
+use super::series::complex_parts;
+use super::session::{Found, Session};
 use super::verdict::{Judgement, Truth};
-use crate::algebra::{Dense, Exact, Function, linear};
-use crate::analyze::{Analysis, Number, Properties};
+use crate::algebra::{Ball, Decided, Dense, Exact, Function, Undecided, linear};
+use crate::analyze::quantities::{Kind as Measure, Quantity, Value};
+use crate::analyze::{Analysis, Assumption, Number};
 use crate::error::{Error, Result, Span, bad};
 use crate::expand::{stiff, taylor};
 use crate::method::{Method, Operator, Scheme};
 use crate::syntax::script::Claim;
-use crate::syntax::{Expr, Kind, unknown_name};
+use crate::syntax::{Comparison, Expr, Kind, unknown_name};
 use std::collections::BTreeMap;
 
-const COUNTS: [&str; 13] = [
-    "order",
-    "local_order",
-    "embedded_order",
-    "autonomous_order",
-    "stage_order",
-    "stiff_order",
-    "strong_order",
-    "weak_order",
-    "dispersion_order",
-    "dissipation_order",
-    "stages",
-    "parameters",
-    "digits",
-];
-const NUMBERS: [&str; 7] = [
-    "error_norm",
-    "real_interval",
-    "imaginary_interval",
-    "ssp_coefficient",
-    "stability_angle",
-    "phase_constant",
-    "spectral_radius",
-];
-const PROPERTIES: [&str; 15] = [
-    "a_stable",
-    "l_stable",
-    "algebraically_stable",
-    "symplectic",
-    "symmetric",
-    "stiffly_accurate",
-    "fsal",
-    "first_same_as_last",
-    "reducible",
-    "explicit",
-    "exact",
-    "exact_for_constant_g",
-    "sound",
-    "equals",
-    "underlying",
-];
+/// A count that has only a lower bound is tried at this many values above it, and at a huge one.
+const TRIED_ABOVE: usize = 40;
 
 struct Context<'a> {
     session: &'a Session,
     claim: &'a Claim,
     subject: Option<&'a Analysis>,
-    /// How many solutions the subject has.
-    count: usize,
     scope: Scope,
+    /// What is added to each count that has only a lower bound, and why one has.
+    excess: usize,
+    open: Option<Undecided>,
+    /// Why a quantity in the claim has no value.
+    undecided: Option<Undecided>,
+    is_missing: bool,
+}
+
+/// The truth for one solution. If a count in the claim has only a lower bound, all its values must agree.
+fn truth_for(session: &Session, claim: &Claim, subject: Option<&Analysis>) -> Result<Truth> {
+    let attempt = |excess: usize| {
+        let mut context = Context {
+            session,
+            claim,
+            subject,
+            scope: Scope::default(),
+            excess,
+            open: None,
+            undecided: None,
+            is_missing: false,
+        };
+        context.truth().map(|truth| (truth, context.open))
+    };
+    let (truth, open) = attempt(0)?;
+    let Some(reason) = open else { return Ok(truth) };
+    let value = format!("at least {}", truth.value);
+    for excess in (1..=TRIED_ABOVE).chain([1 << 30]) {
+        if attempt(excess)?.0.holds != truth.holds {
+            return Ok(Truth::new(Err(reason), value));
+        }
+    }
+    Ok(Truth { value, ..truth })
 }
 
 /// With several solutions left, a claim is correct only if it is so for each.
 pub fn judge(session: &Session, claim: &Claim) -> Result<Judgement> {
-    let none = Solutions::new();
-    let solutions = session.subject.as_ref().unwrap_or(&none);
-    let truth_of = |subject: Option<&Analysis>| {
-        Context { session, claim, subject, count: solutions.len(), scope: Scope::default() }.truth()
-    };
-    let mut truths: Vec<Truth> = match &solutions[..] {
-        [] if session.subject.is_some() => {
-            vec![truth_of(None).unwrap_or_else(|_| Truth::of(claim.negated, "no solution"))]
-        }
-        [] => vec![truth_of(None)?],
+    let solutions = session.subject.as_ref().map_or(&[][..], |found| &found.solutions);
+    let truths: Vec<Truth> = match (solutions, &session.subject) {
+        ([], Some(Found { complete, .. })) => vec![truth_for(session, claim, None).unwrap_or_else(|_| {
+            if *complete {
+                Truth::of_nothing(claim, "no solution")
+            } else {
+                Truth::undecided(Undecided::because("no solution was found, and one may exist"))
+            }
+        })],
+        ([], None) => vec![truth_for(session, claim, None)?],
         _ => solutions
             .iter()
-            .map(|solution| truth_of(Some(solution)))
+            .map(|solution| truth_for(session, claim, Some(solution)))
             .collect::<Result<_>>()
             .map_err(|error| error.at(&claim.relation.span))?,
     };
-    let index = truths.iter().position(|truth| truth.holds == claim.negated).unwrap_or(0);
+    let (truth, index) = Truth::for_each(truths, claim);
     let is_own = claim
         .relation
         .left
         .names()
         .any(|name| !name.contains('.') && Function::named(name).is_none() && Function::phi_index(name).is_none());
     let subject = solutions.first().filter(|_| is_own).map(|solution| solution.method.name.as_str());
-    let mut judgement = Judgement::new(claim, subject, truths.swap_remove(index));
+    let mut judgement = Judgement::new(claim, subject, truth);
     if solutions.len() > 1 && !judgement.passes() && !claim.relation.left.mentions("solutions") {
-        judgement.remark = Some(format!("in solution {} of {}; pick one with `where`", index + 1, solutions.len()));
+        let which = index.unwrap_or(0) + 1;
+        judgement.remark = Some(format!("in solution {which} of {}; pick one with `where`", solutions.len()));
     }
     Ok(judgement)
 }
 
 fn lacks(analysis: &Analysis, what: &str) -> Error {
-    Error::input(format!(
-        "`{}` has no {}, or that depends on its parameters",
-        analysis.method.name,
-        what.replace('_', " ")
-    ))
-}
-
-fn count(analysis: &Analysis, name: &str) -> Result<Option<Number>> {
-    let count = match name {
-        "order" => Some(analysis.orders()?.main.order),
-        "local_order" => Some(analysis.orders()?.main.order + 1),
-        "embedded_order" => analysis.orders()?.embedded.as_ref().map(|embedded| embedded.order),
-        "autonomous_order" => {
-            Some(analysis.orders()?.autonomous.as_ref().map_or(analysis.orders()?.main.order, |(order, _)| *order))
-        }
-        "stage_order" => analysis.properties()?.map(Properties::stage_order),
-        "stiff_order" | "strong_order" => analysis.stiff_order()?.map(|order| order.strong),
-        "weak_order" => analysis.stiff_order()?.map(|order| order.weak),
-        "stages" => Some(analysis.method.stage_count()),
-        "parameters" => Some(analysis.method.free().len()),
-        _ => {
-            let order = match (name, analysis.stability()?) {
-                ("digits", _) => analysis.orders()?.digits,
-                ("dispersion_order", Some(stability)) => stability.dispersion.as_ref().map(|(order, _)| *order),
-                (_, Some(stability)) => stability.dissipation_order(),
-                (_, None) => None,
-            };
-            return Ok(Some(order.map_or(Number::Infinite, |order| Number::Exact(order.into()))));
-        }
-    };
-    Ok(count.map(|count| Number::Exact(count.into())))
-}
-
-fn number(analysis: &Analysis, name: &str) -> Result<Option<Number>> {
-    Ok(match name {
-        "error_norm" => analysis.orders()?.main.norm.clone(),
-        "ssp_coefficient" => analysis.ssp_coefficient()?,
-        "spectral_radius" => analysis.spectral_radius(),
-        "real_interval" => analysis.intervals()?.0,
-        "imaginary_interval" => analysis.intervals()?.1,
-        "stability_angle" => {
-            analysis.stability()?.map_or(Some(Number::Exact(90.into())), |stability| stability.angle())
-        }
-        _ => analysis.stability()?.and_then(|stability| Some(stability.dispersion.clone()?.1)),
-    })
+    let method = &analysis.method;
+    Error::input(format!("`{}` is {}, and has no {}", method.name, method.kind(), what.replace('_', " ")))
 }
 
 impl Context<'_> {
-    fn truth(mut self) -> Result<Truth> {
+    fn truth(&mut self) -> Result<Truth> {
         let relation = &self.claim.relation;
         let Some((comparison, right)) = &relation.right else {
-            return self.property(&relation.left).map(|holds| Truth::of(holds, holds));
+            return Ok(self.property(&relation.left)?.map_or_else(Truth::undecided, |holds| Truth::of(holds, holds)));
         };
         // A name inside a call, as in R(z), is a variable. Any other must mean something.
         let arguments = [&relation.left, right]
@@ -158,7 +109,52 @@ impl Context<'_> {
         let variables: Vec<&str> = arguments.flat_map(Expr::nodes).filter_map(Expr::as_name).collect();
         let omitted = compare::remainder(right).filter(|(variable, ..)| *variable == "h").map(|(_, length, _)| length);
         let (left, right) = (self.bind(&relation.left, &variables, omitted)?, self.bind(right, &variables, omitted)?);
-        self.scope.compare(&left, *comparison, &right)
+        if let Some(reason) = self.undecided.take() {
+            return Ok(Truth::undecided(reason));
+        }
+        if self.is_missing {
+            let holds = match comparison {
+                Comparison::Equal | Comparison::Unequal => Ok(*comparison == Comparison::Unequal),
+                _ => Err(Undecided::because("the method has no such number")),
+            };
+            return Ok(Truth::new(holds, "none"));
+        }
+        let mut truth = self.scope.compare(&left, *comparison, &right)?;
+        // Two formulas that differ may still agree on all the values that meet an equation among the parameters.
+        let is_tied = self.subject.is_some_and(|own| own.method.restricted(Comparison::Equal).next().is_some());
+        if is_tied && truth.holds == Ok(*comparison == Comparison::Unequal) && self.scope.has_symbols([&left, &right]) {
+            truth.holds = Err(Undecided::because("an equation ties the parameters"));
+        }
+        Ok(truth)
+    }
+
+    /// A formula for a quantity's value. If it has none, that is noted and the formula stands for nothing.
+    fn bind_value(&mut self, value: Value) -> Option<Expr> {
+        match value {
+            Value::Count(count) => return Some(self.scope.bind(Exact::from(count))),
+            Value::AtLeast(count, reason) => {
+                self.open = Some(reason);
+                return Some(self.scope.bind(Exact::from(count + self.excess)));
+            }
+            Value::Endless => return Some(self.scope.bind_number(Number::Infinite)),
+            Value::Number(number) => return Some(self.scope.bind_number(number)),
+            Value::Flag(_) | Value::Inapplicable => return None,
+            Value::Missing => self.is_missing = true,
+            Value::Undecided(reason) => self.undecided = Some(reason),
+        }
+        Some(Expr::integer(0))
+    }
+
+    /// How many solutions the subject has. Each of those that may be empty counts or not, as `excess` grows.
+    fn solutions(&mut self) -> Expr {
+        let Some(Found { solutions, complete }) = &self.session.subject else { return self.scope.bind(Exact::zero()) };
+        let sure = solutions.iter().filter(|solution| !solution.method.may_be_empty).count();
+        if !complete {
+            self.open = Some(Undecided::because("the list of solutions is not proved to be complete"));
+        } else if sure < solutions.len() {
+            self.open = Some(Undecided::because("a family may have no member"));
+        }
+        self.scope.bind(Exact::from((sure + self.excess).min(if *complete { solutions.len() } else { usize::MAX })))
     }
 
     /// The method that a name is about, and the name without it: `euler.order` is Euler's order.
@@ -183,7 +179,7 @@ impl Context<'_> {
                 || name.strip_prefix("f_").is_some_and(|by| by.chars().all(|c| c == 't' || c == 'y'));
             let value = match (name, arguments, analysis) {
                 (_, [], _) if values.contains_key(name) => self.scope.bind(values[name].clone()),
-                ("solutions", [], _) => self.scope.bind(Exact::from(self.count)),
+                ("solutions", [], _) => self.solutions(),
                 (_, _, Some(analysis))
                     if let Some(value) = self.quantity(analysis, name, arguments, variables, omitted)? =>
                 {
@@ -207,11 +203,11 @@ impl Context<'_> {
                 _ => {
                     return Err(unknown_name(
                         node,
-                        values.keys().map(String::as_str).chain(COUNTS).chain(NUMBERS).chain([
-                            "R",
-                            "phase_error",
-                            "solutions",
-                        ]),
+                        values
+                            .keys()
+                            .map(String::as_str)
+                            .chain(Quantity::names_of(&[Measure::Count, Measure::Number]).map(|name| -> &str { name }))
+                            .chain(["R", "phase_error", "solutions"]),
                     ));
                 }
             };
@@ -231,15 +227,12 @@ impl Context<'_> {
         let is_series =
             ["y_next", "local_error"].contains(&name) || method.named_stages().iter().any(|stage| stage.name == name);
         Ok(Some(match (name, arguments) {
-            (_, []) if COUNTS.contains(&name) => {
-                self.scope.bind_number(count(analysis, name)?.ok_or_else(|| lacks(analysis, name))?)
+            (_, []) if let Some(quantity) = Quantity::named(name).filter(|own| own.kind != Measure::Property) => {
+                self.bind_value((quantity.compute)(analysis)?).ok_or_else(|| lacks(analysis, name))?
             }
-            (_, []) if NUMBERS.contains(&name) => {
-                self.scope.bind_number(number(analysis, name)?.ok_or_else(|| lacks(analysis, name))?)
+            ("R", [at]) if at.unsigned().1.as_name() == Some("inf") => {
+                return self.quantity(analysis, "r_infinity", &[], variables, omitted);
             }
-            ("R", [at]) if at.unsigned().1.as_name() == Some("inf") => self.scope.bind_number(
-                analysis.stability()?.map_or(Number::Exact(Exact::zero()), |stability| stability.at_infinity()),
-            ),
             ("R", [at]) => {
                 let at = self.bind(at, variables, None)?;
                 self.stability_function(analysis, at)?
@@ -249,7 +242,10 @@ impl Context<'_> {
                 let angle = self.bind(angle, variables, None)?;
                 self.scope.declare("i");
                 let value = self.stability_function(analysis, Expr::name("i").times(angle.clone()))?;
-                let (x, y) = compare::complex_parts(&self.scope.exact(&value)?).ok_or_else(|| lacks(analysis, name))?;
+                let Some((x, y)) = self.scope.exact(&value).ok().as_ref().and_then(complex_parts) else {
+                    let reason = Undecided::because("the phase error is computed from an exact, rational R only");
+                    return Ok(self.bind_value(Value::Undecided(reason)));
+                };
                 let modulus = self.scope.bind(&x * &x + &y * &y).apply(Function::Sqrt);
                 angle.minus(
                     Expr::integer(2)
@@ -265,17 +261,11 @@ impl Context<'_> {
     }
 
     fn stability_function(&mut self, analysis: &Analysis, at: Expr) -> Result<Expr> {
-        let Some(stability) = analysis.stability()? else {
-            return analysis
-                .a_and_l_stable()?
-                .0
-                .map(|_| at.apply(Function::Exp))
-                .ok_or_else(|| lacks(analysis, "usual stability function"));
-        };
-        let scope = std::cell::RefCell::new(&mut self.scope);
-        Ok(stability
-            .function
-            .formula_with(&at, &|coefficient| scope.borrow_mut().bind_number(stability.number(coefficient))))
+        let formula = analysis.stability()?.formula(&at, &mut |number| Ok(self.scope.bind_number(number.clone())));
+        Ok(formula.unwrap_or_else(|reason| {
+            self.undecided = Some(reason);
+            at
+        }))
     }
 
     /// det(x I − A) of a problem's linear part. Its roots are the eigenvalues.
@@ -294,7 +284,7 @@ impl Context<'_> {
         Ok(self.scope.bind(value))
     }
 
-    fn property(&self, property: &Expr) -> Result<bool> {
+    fn property(&self, property: &Expr) -> Result<Decided<bool>> {
         let hyphenated = property.span.text().replace('-', "_");
         let (written, arguments) = property.as_call().unwrap_or((&hyphenated, &[]));
         let (owner, name) = self.owner(written, &property.span)?;
@@ -302,66 +292,59 @@ impl Context<'_> {
             .as_deref()
             .or(self.subject)
             .ok_or_else(|| bad!(property.span, "no method comes before this claim"))?;
-        let structural =
-            |test: &dyn Fn(&Properties) -> Option<bool>| Ok::<_, Error>(analysis.properties()?.and_then(test));
+        let known = || Quantity::names_of(&[Measure::Property]).chain(["equals", "underlying"]);
         let holds = match (name, arguments) {
-            ("B" | "C" | "D", [n]) if let Some(n) = n.as_integer() => structural(&|own| {
-                let (p, q, r) = own.assumptions;
-                Some(
-                    n <= if name == "B" {
-                        p
-                    } else if name == "C" {
-                        q
-                    } else {
-                        r
-                    } as i64,
-                )
-            })?,
-            ("equals" | "underlying", [other]) => {
-                let other = self.session.single(&other.span)?;
-                Some(match (&analysis.method.scheme, &other.method.scheme) {
-                    (Scheme::Exponential(own), _) if name == "underlying" => {
-                        other.method.tableau().is_some_and(|other| same_tableau(&own.underlying(), &other))
-                    }
-                    (Scheme::Exponential(own), Scheme::Exponential(other)) => own == other,
-                    _ => analysis
-                        .method
-                        .tableau()
-                        .zip(other.method.tableau())
-                        .is_some_and(|(own, other)| same_tableau(&own, &other)),
-                })
+            (_, [n]) if let Some((assumption, n)) = Assumption::named(name).zip(n.as_integer()) => {
+                analysis.assumption(assumption, n.max(0) as usize)?
             }
-            (_, [_, ..]) => return Err(unknown_name(property, PROPERTIES)),
-            _ => match name.to_lowercase().as_str() {
-                "a_stable" => analysis.a_and_l_stable()?.0,
-                "l_stable" => analysis.a_and_l_stable()?.1,
-                "algebraically_stable" => structural(&|own| own.algebraically_stable)?,
-                "symplectic" => structural(&|own| Some(own.symplectic))?,
-                "symmetric" => structural(&|own| Some(own.symmetric))?,
-                "stiffly_accurate" => structural(&|own| Some(own.stiffly_accurate))?,
-                "fsal" | "first_same_as_last" => structural(&|own| Some(own.first_same_as_last))?,
-                "reducible" => structural(&|own| Some(own.is_reducible()))?,
-                "explicit" => Some(analysis.method.kind() == "explicit"),
-                "exact" => Some(analysis.orders()?.digits.is_none()),
-                "exact_for_constant_g" => analysis.stiff_order()?.map(|order| order.exact_for_constant_g),
-                "sound" => Some(analysis.suspects()?.is_empty()),
-                _ => {
-                    return Err(bad!(
-                        property.span,
-                        "expected an equation, an inequality or a property, found `{name}`"
-                    )
-                    .suggest(name, PROPERTIES));
+            ("equals" | "underlying", [other]) => {
+                Some(are_same(&analysis.method, &self.session.single(&other.span)?.method, name == "underlying"))
+            }
+            (_, [_, ..]) => return Err(unknown_name(property, known())),
+            _ => {
+                let quantity = Quantity::named(&name.to_lowercase()).filter(|own| own.kind == Measure::Property);
+                let unknown = || {
+                    bad!(property.span, "expected an equation, an inequality or a property, found `{name}`")
+                        .suggest(name, known())
+                };
+                match (quantity.ok_or_else(unknown)?.compute)(analysis)? {
+                    Value::Flag(holds) => Some(Ok(holds)),
+                    Value::Undecided(reason) => Some(Err(reason)),
+                    _ => None,
                 }
-            },
+            }
         };
-        holds.ok_or_else(|| {
-            bad!(
-                property.span,
-                "kutta does not decide this for `{}`: it is {}, or the answer depends on its parameters",
-                analysis.method.name,
-                analysis.method.kind()
-            )
-        })
+        let method = &analysis.method;
+        holds.ok_or_else(|| bad!(property.span, "this does not apply to `{}`, which is {}", method.name, method.kind()))
+    }
+}
+
+/// Whether two methods have the same coefficients, or with `at_zero` an exponential one has those of the other at A = 0.
+fn are_same(own: &Method, other: &Method, at_zero: bool) -> Decided<bool> {
+    let tableau = |method: &Method| match &method.scheme {
+        Scheme::Exponential(exponential) => at_zero.then(|| exponential.underlying()),
+        _ => method.tableau().map(|tableau| tableau.into_owned()),
+    };
+    match (&own.scheme, &other.scheme) {
+        (Scheme::Nodal(a), Scheme::Nodal(b)) => {
+            Ok(a.modulus.primitive() == b.modulus.primitive() && a.images == b.images)
+        }
+        (Scheme::Exponential(a), Scheme::Exponential(b)) if !at_zero => Ok(a == b),
+        _ if let Some((a, b)) = tableau(own).zip(tableau(other)) => Ok(same_tableau(&a, &b)),
+        (Scheme::Exponential(_), _) | (_, Scheme::Exponential(_)) => Ok(false),
+        _ => {
+            // One has no exact tableau, so a difference can be shown and an equality cannot.
+            let [a, b] = [own, other].map(|method| method.stepping_balls(256).map_err(|_| Undecided::parametric()));
+            let (a, b) = (a?, b?);
+            let differs = |(entry, value): (_, &Ball)| {
+                !matches!(entry, crate::method::Entry::BHat(_)) && !(value - &b[entry]).contains_zero()
+            };
+            if a.stages() != b.stages() || a.labelled().any(differs) {
+                Ok(false)
+            } else {
+                Err(Undecided::because("the entries agree to 70 digits, but one method has no exact tableau"))
+            }
+        }
     }
 }
 

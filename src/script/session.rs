@@ -13,14 +13,22 @@ use std::sync::Arc;
 /// A name stands for all the solutions that are left for it: usually one.
 pub type Solutions = Vec<Arc<Analysis>>;
 
+/// What a name stands for.
+#[derive(Clone)]
+pub struct Found {
+    pub solutions: Solutions,
+    /// Whether it is proved that there are no others.
+    pub complete: bool,
+}
+
 #[derive(Default)]
 pub struct Session {
     pub resolver: Resolver,
     pub constants: Constants,
-    pub methods: Vec<(String, Solutions)>,
+    pub methods: Vec<(String, Found)>,
     pub problems: Vec<(ProblemText, Constants)>,
     /// The method that claims are about.
-    pub subject: Option<Solutions>,
+    pub subject: Option<Found>,
     pub title: Option<String>,
     pub events: Vec<Event>,
 }
@@ -122,9 +130,9 @@ impl Session {
         }
     }
 
-    pub fn solutions(&self, name: &Span) -> Result<Solutions> {
-        if let Some((_, solutions)) = self.methods.iter().rfind(|(known, _)| key(known) == key(name.text())) {
-            return Ok(solutions.clone());
+    pub fn found(&self, name: &Span) -> Result<Found> {
+        if let Some((_, found)) = self.methods.iter().rfind(|(known, _)| key(known) == key(name.text())) {
+            return Ok(found.clone());
         }
         let method = match name.text().strip_prefix("lawson:") {
             Some(base) if !base.contains(':') => {
@@ -135,24 +143,29 @@ impl Session {
                 .method(name)
                 .map_err(|error| error.suggest(name.text(), self.methods.iter().map(|(name, _)| name))),
         };
-        Ok(analysed([method?]))
+        Ok(Found { solutions: analysed([method?]), complete: true })
     }
 
     pub fn single(&self, name: &Span) -> Result<Arc<Analysis>> {
-        match &self.solutions(name)?[..] {
+        let found = self.found(name)?;
+        match &found.solutions[..] {
             [only] => Ok(only.clone()),
+            [] if !found.complete => {
+                Err(Error::unfinished(format!("no solution was found for `{}`, and one may exist", name.text()))
+                    .at(name))
+            }
             [] => Err(bad!(name, "`{}` has no solution", name.text())),
             several => Err(bad!(name, "`{}` has {} solutions", name.text(), several.len())
                 .with_help("pick one with `where`, as in `where c1 < c2`")),
         }
     }
 
-    pub fn define(&mut self, name: &str, methods: Vec<Method>) {
-        let solutions = analysed(methods);
-        self.subject = Some(solutions.clone());
+    pub fn define(&mut self, name: &str, methods: Vec<Method>, complete: bool) {
+        let found = Found { solutions: analysed(methods), complete };
+        self.subject = Some(found.clone());
         match self.methods.iter_mut().find(|(known, _)| key(known) == key(name)) {
-            Some((_, known)) => *known = solutions,
-            None => self.methods.push((name.into(), solutions)),
+            Some((_, known)) => *known = found,
+            None => self.methods.push((name.into(), found)),
         }
     }
 }

@@ -1,19 +1,19 @@
-//! The three verdicts, and when a printed number is correct.
+//! The four verdicts.
 
-use crate::algebra::{Ball, Scalar, decimal};
-use crate::error::{Error, Result, Span};
+use crate::algebra::{Decided, Undecided};
+use crate::error::Span;
+use crate::syntax::Comparison;
 use crate::syntax::script::{Claim, Verdict};
-use rug::Rational;
 
 /// What is true of the left side of a claim.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Truth {
-    pub holds: bool,
-    /// A formula, `true` or `false`, or a decimal with more digits than were printed.
+    pub holds: Decided<bool>,
+    /// A formula, `true` or `false`, or a decimal with more digits than were printed. Empty if nothing is known.
     pub value: String,
     /// The decimal to just the digits printed.
     pub rounded: Option<String>,
-    /// Whether two formulas were found equal at sample points, rather than exactly.
+    /// Whether two values were found equal to many digits, rather than exactly.
     pub sampled: bool,
 }
 
@@ -36,40 +36,43 @@ pub struct Judgement {
     pub remark: Option<String>,
 }
 
+/// Whether a claim denies something, by `not` or by `!=`.
+fn is_denial(claim: &Claim) -> bool {
+    claim.negated != matches!(claim.relation.right, Some((Comparison::Unequal, _)))
+}
+
 impl Truth {
-    pub fn of(holds: bool, value: impl ToString) -> Truth {
-        Truth { holds, value: value.to_string(), ..Truth::default() }
+    pub fn new(holds: Decided<bool>, value: impl ToString) -> Truth {
+        Truth { holds, value: value.to_string(), rounded: None, sampled: false }
     }
 
-    /// Judges a number whose last digit has the value 10^`place`. It is correct if it is the true value rounded or cut off there.
-    pub fn of_printed(value: &Ball, printed: &Rational, place: i64, digits: usize) -> Result<Truth> {
-        let unit = Ball::rational(&decimal::power_of_ten(place), value.precision().max(64));
-        let error = value - Ball::rational(printed, value.precision() + 64);
-        let (half, sign) =
-            (unit.scaled((1, 2)), if *printed < 0 || *printed == 0 && value.to_f64() < 0.0 { -1 } else { 1 });
-        // A ball that holds a tie or a whole number of units is taken to be on it.
-        let rounds = error.widen(&half).contains_zero();
-        let cuts = error.scaled(sign).sign().is_none_or(|sign| sign.is_ge())
-            && (&unit - error.scaled(sign)).sign().is_some_and(|sign| sign.is_gt());
-        if !value.is_finite()
-            || (rounds || cuts) && (value.radius().scaled(10) - &unit).sign().is_none_or(|sign| sign.is_gt())
-        {
-            let known = value.sure_digits(digits).unwrap_or_else(|| "no digit".into());
-            return Err(Error::unfinished(format!(
-                "the claim has more digits than kutta knows of this value: {known}"
-            )));
+    pub fn of(holds: bool, value: impl ToString) -> Truth {
+        Truth::new(Ok(holds), value)
+    }
+
+    pub fn undecided(reason: Undecided) -> Truth {
+        Truth::new(Err(reason), "")
+    }
+
+    /// For a claim on something that does not exist. It fails, but its denial is about nothing.
+    pub fn of_nothing(claim: &Claim, value: &str) -> Truth {
+        let holds =
+            if is_denial(claim) { Err(Undecided::because(format!("there is {value}"))) } else { Ok(claim.negated) };
+        Truth::new(holds, value)
+    }
+
+    /// The truth that decides a claim on several subjects, and which of them it is about. A claim must hold for
+    /// each. A denial that holds for some could mean "for none" or "not for all", and is left undecided.
+    pub fn for_each(mut truths: Vec<Truth>, claim: &Claim) -> (Truth, Option<usize>) {
+        let is_met = |truth: &Truth| truth.holds == Ok(!claim.negated);
+        let failure = truths.iter().position(|truth| truth.holds == Ok(claim.negated));
+        let is_mixed = failure.is_some() && truths.iter().any(is_met);
+        let index = failure.or_else(|| truths.iter().position(|truth| truth.holds.is_err()));
+        let mut truth = truths.swap_remove(index.unwrap_or(0));
+        if is_mixed && is_denial(claim) {
+            truth.holds = Err(Undecided::because("it holds for some and not for others"));
         }
-        let shown = |digits: usize| value.sure_digits(digits).unwrap_or_else(|| "0".into());
-        let to_place = value
-            .to_rational()
-            .map_or(digits as i64, |value| decimal::exponent(&value) - place + 1)
-            .clamp(1, digits as i64);
-        Ok(Truth {
-            holds: rounds || cuts,
-            value: shown(digits),
-            rounded: Some(shown((to_place as usize).max(if rounds || cuts { 1 } else { 4 }))),
-            sampled: false,
-        })
+        (truth, index)
     }
 }
 
@@ -88,7 +91,11 @@ impl Judgement {
             span: claim.relation.span.clone(),
             step: claim.step,
             subject: subject.map(String::from),
-            verdict: if truth.holds != claim.negated { Verdict::Correct } else { Verdict::Wrong },
+            verdict: match truth.holds {
+                Ok(holds) if holds != claim.negated => Verdict::Correct,
+                Ok(_) => Verdict::Wrong,
+                Err(_) => Verdict::Undecided,
+            },
             truth,
             continued: None,
             printed,
@@ -99,25 +106,39 @@ impl Judgement {
     }
 
     /// A `solve` counts as the claim that there is a solution.
-    pub fn unsolved(statement: &Span) -> Judgement {
+    pub fn unsolved(statement: &Span, truth: Truth) -> Judgement {
         let relation =
             crate::syntax::Relation { left: crate::syntax::Expr::name("solve"), right: None, span: statement.clone() };
         Judgement::new(
             &Claim { relation, negated: false, erratum: false, verdict: None, remark: None, step: None },
             None,
-            Truth::of(false, "no solution"),
+            truth,
         )
     }
 
     /// Whether the verdict is the one that the script asks for.
     pub fn passes(&self) -> bool {
-        self.erratum != (self.verdict == Verdict::Correct) && self.stated.is_none_or(|stated| stated == self.verdict)
+        self.verdict != Verdict::Undecided
+            && self.erratum != (self.verdict == Verdict::Correct)
+            && self.stated.is_none_or(|stated| stated == self.verdict)
+    }
+
+    /// Whether it is decided, and against the script.
+    pub fn fails(&self) -> bool {
+        self.verdict != Verdict::Undecided && !self.passes()
+    }
+
+    /// Why it is undecided, if it is.
+    pub fn reason(&self) -> Option<String> {
+        self.truth.holds.as_ref().err().map(Undecided::to_string)
     }
 
     /// Where the printed number first differs from the true one, as an offset into it.
     pub fn first_wrong_digit(&self) -> Option<usize> {
-        let (printed, truth) =
-            (self.printed.as_ref().filter(|_| self.verdict != Verdict::Correct)?, self.truth.rounded.as_ref()?);
+        let (printed, truth) = (
+            self.printed.as_ref().filter(|_| matches!(self.verdict, Verdict::Follows | Verdict::Wrong))?,
+            self.truth.rounded.as_ref()?,
+        );
         let magnitude = |text: &str| text.parse::<f64>().ok().map(|value| (value < 0.0, value.abs().log10().floor()));
         let figures = |text: &str| {
             text.split('e')

@@ -146,11 +146,12 @@ pub enum Verdict {
     Correct,
     Follows,
     Wrong,
+    Undecided,
 }
 
 impl Verdict {
     pub fn name(self) -> &'static str {
-        ["correct", "follows", "wrong"][self as usize]
+        ["correct", "follows", "wrong", "undecided"][self as usize]
     }
 }
 
