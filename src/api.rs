@@ -19,7 +19,8 @@ pub struct Method(Arc<Analysis>);
 /// All real Runge–Kutta methods of a shape and an order, the largest family first.
 ///
 /// Each constraint is written as for `kutta derive --set`: `"c2 = 1/2"`, `"c2 < c3"`, `"C(2)"`, `"fsal"`.
-/// An empty list is a proof that there is none. A search that has not ended after a minute is an
+/// An empty list is a proof that there is none. A search that has not ended after a minute, or that
+/// leaves it open whether there is a solution, is an
 /// error of kind [`Unfinished`](crate::ErrorKind::Unfinished).
 pub fn derive(structure: Structure, stages: usize, order: usize, constraints: &[&str]) -> Result<Vec<Method>> {
     let relations: Vec<_> = constraints
@@ -30,6 +31,7 @@ pub fn derive(structure: Structure, stages: usize, order: usize, constraints: &[
     let derivation =
         crate::derive::derive(&structure.generic(stages)?, Some(goal), &relations.concat(), &[], &Budget::default())?;
     derivation.require_finished()?;
+    derivation.exists().map_err(|reason| Error::unfinished(format!("whether there is one is undecided: {reason}")))?;
     Ok(derivation.methods.into_iter().map(Method::new).collect())
 }
 

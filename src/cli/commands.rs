@@ -120,7 +120,9 @@ pub fn derive(arguments: &Derive) -> Result<Status> {
             }))
         },
     )?;
-    derivation.require_finished().map(|()| Status::Success)
+    derivation.require_finished()?;
+    let undecided = |reason| Error::unfinished(format!("whether there is such a method is undecided: {reason}"));
+    derivation.exists().map(|_| Status::Success).map_err(undecided)
 }
 
 pub fn list(output: &Output) -> Result<Status> {

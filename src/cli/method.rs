@@ -47,7 +47,12 @@ impl Chosen {
                 .then(|| derive::derive(&method, None, &constraints, &[], &resolver.budget))
                 .transpose()?,
         };
-        if let Some(Derivation { mut methods, remarks, .. }) = derivation {
+        if let Some(derivation) = derivation {
+            derivation.require_finished()?;
+            if let (Err(reason), []) = (derivation.exists(), &derivation.methods[..]) {
+                return Err(Error::unfinished(format!("whether this request can be met is undecided: {reason}")));
+            }
+            let Derivation { mut methods, remarks, .. } = derivation;
             let count = methods.len();
             method = methods.pop().filter(|_| count == 1).ok_or_else(|| match count {
                 0 => Error::input(format!(

@@ -1,11 +1,11 @@
 //! What `where`, `--set` and `--assume` ask for, as equations and inequalities in a method's symbols.
 
-use super::Derivation;
+use super::cases::{self, Case};
 use crate::algebra::{Bindings, Exact};
-use crate::analyze::{Analysis, Options};
-use crate::error::{Error, Result, bad};
+use crate::analyze::Assumption;
+use crate::error::{Result, bad};
 use crate::expand::StageAlgebra;
-use crate::method::{Method, Operator, Operators, Restriction, Scheme, Tableau};
+use crate::method::{Method, Operator, Operators, Restriction, Scheme, Structure, Tableau};
 use crate::syntax::{Comparison, Domain, Exacts, Expr, Relation};
 
 const PROPERTIES: [&str; 7] =
@@ -18,7 +18,12 @@ pub struct Constraints {
     pub operators: Vec<Operator>,
     pub restrictions: Vec<Restriction>,
     /// A-stability is no polynomial condition, so it picks among the solutions afterwards.
-    a_stable: bool,
+    pub a_stable: bool,
+    /// The values asked of R(∞), and whether the method is to be symmetric. Each holds in one of several cases.
+    at_infinity: Vec<Exact>,
+    symmetric: bool,
+    /// Whether any constraint tells the stages apart by their numbers.
+    names_a_stage: bool,
 }
 
 impl Constraints {
@@ -44,12 +49,15 @@ impl Constraints {
             if matches!(left.as_call(), Some(("R", [at])) if at.as_name() == Some("inf"))
                 && *comparison == Comparison::Equal
             {
-                constraints.at_infinity(
-                    &*method.tableau().ok_or_else(|| bad!(relation.span, "R(∞) is 0 for an exponential method"))?,
-                    &Exacts(&scalars).evaluate(&right)?,
-                );
+                method
+                    .tableau()
+                    .ok_or_else(|| bad!(relation.span, "R(∞) cannot be chosen for an exponential method"))?;
+                let value = Exacts(&scalars).evaluate(&right)?;
+                constraints.names_a_stage |= !value.is_number();
+                constraints.at_infinity.push(value);
                 continue;
             }
+            constraints.names_a_stage = true;
             let difference = left.minus(right).at(&relation.span);
             let value = match method.scheme {
                 Scheme::Exponential(_) => Operators(&operators).evaluate(&difference)?,
@@ -82,16 +90,38 @@ impl Constraints {
         }
     }
 
-    /// R(∞) = value, for the members whose denominator keeps its full degree.
-    fn at_infinity(&mut self, tableau: &Tableau, value: &Exact) {
-        let (p, q) = StageAlgebra::of(tableau).stability_function().polynomials();
-        self.equations
-            .extend((q.degree()..=p.degree().max(q.degree())).map(|k| p.coefficient(k) - q.coefficient(k) * value));
-        self.restrictions.push(Restriction { value: q.leading(), comparison: Comparison::Unequal });
+    /// The cases in one of which the constraints hold, and whether they are all.
+    pub fn cases(&self, method: &Method) -> (Vec<Case>, bool) {
+        let (mut all, mut are_all) = (vec![Case::default()], true);
+        let Some(tableau) = method.tableau() else { return (all, are_all) };
+        let mut choices: Vec<Vec<Case>> =
+            self.at_infinity.iter().map(|value| cases::at_infinity(&tableau, value)).collect();
+        if self.symmetric {
+            let is_general =
+                |general: Method| general.tableau().as_ref() == Some(&tableau) && method.restrictions.is_empty();
+            let is_unnumbered =
+                !self.names_a_stage && Structure::Implicit.generic(tableau.stages()).is_ok_and(is_general);
+            let mirrors;
+            (mirrors, are_all) = cases::symmetric(&tableau, is_unnumbered);
+            choices.push(mirrors);
+        }
+        for choice in choices {
+            all = all.iter().flat_map(|so_far| choice.iter().map(|case| so_far.and(case))).collect();
+            all.retain(|case| !case.is_contradictory());
+        }
+        (all, are_all)
+    }
+
+    /// The constraints on numbers in one case.
+    pub fn in_case(&self, case: &Case) -> Constraints {
+        let mut own = self.scalars();
+        own.equations.extend(case.equations.iter().cloned());
+        own.restrictions.extend(case.restrictions.iter().cloned());
+        own
     }
 
     fn property(&mut self, tableau: &Tableau, relation: &Relation) -> Result<()> {
-        let (algebra, s) = (StageAlgebra::of(tableau), tableau.stages());
+        let algebra = StageAlgebra::of(tableau);
         let spelt = relation.span.text().to_lowercase().replace(['-', ' '], "_");
         let count = |argument: &Expr| {
             argument
@@ -100,30 +130,27 @@ impl Constraints {
                 .filter(|&n| n <= 100)
                 .ok_or_else(|| bad!(argument.span, "expected a whole number up to 100"))
         };
-        let ends_at_y_next = || {
-            crate::algebra::linear::difference(&tableau.a[s - 1], &tableau.b)
-                .into_iter()
-                .chain([&tableau.c[s - 1] - Exact::one()])
-        };
+        let is_numbered = ["stiffly_accurate", "fsal", "first_same_as_last"].contains(&spelt.as_str());
+        self.names_a_stage |= is_numbered || matches!(relation.left.as_call(), Some(("C", [_, _])));
         match (relation.left.as_call(), spelt.as_str()) {
-            (Some(("B", [p])), _) => self.equations.extend(algebra.quadrature().take(count(p)?).flatten()),
-            (Some(("C", [q])), _) => self.equations.extend(algebra.stage_conditions().take(count(q)?).flatten()),
+            (Some((name, [n])), _) if let Some(assumption) = Assumption::named(name) => {
+                self.equations.extend(assumption.residuals(&algebra, count(n)?))
+            }
             (Some(("C", [q, first])), _) => {
                 let skipped = count(first)?.saturating_sub(1);
                 self.equations.extend(
                     algebra.stage_conditions().take(count(q)?).flat_map(|stages| stages.into_iter().skip(skipped)),
                 );
             }
-            (Some(("D", [r])), _) => self.equations.extend(algebra.column_conditions().take(count(r)?).flatten()),
-            (_, "stiffly_accurate") => self.equations.extend(ends_at_y_next()),
+            (_, "stiffly_accurate") => self.equations.extend(tableau.last_stage_defects()),
             (_, "fsal" | "first_same_as_last") => {
-                self.equations.extend(ends_at_y_next().chain(tableau.a[0].iter().cloned()))
+                self.equations.extend([tableau.last_stage_defects(), tableau.first_stage_defects()].concat())
             }
             (_, "symplectic") => self.equations.extend(algebra.symplecticity().concat()),
-            (_, "symmetric") => self.equations.extend(algebra.symmetry(&(0..s).rev().collect::<Vec<_>>())),
+            (_, "symmetric") => self.symmetric = true,
             (_, "a_stable") => self.a_stable = true,
             (_, "l_stable") => {
-                self.at_infinity(tableau, &Exact::zero());
+                self.at_infinity.push(Exact::zero());
                 self.a_stable = true;
             }
             _ => {
@@ -133,29 +160,6 @@ impl Constraints {
                     PROPERTIES.join(", ")
                 );
                 return Err(error.suggest(&spelt, PROPERTIES));
-            }
-        }
-        Ok(())
-    }
-
-    /// Drops the solutions that are not A-stable, if that was asked for.
-    pub fn filter(&self, derivation: &mut Derivation) -> Result<()> {
-        for method in std::mem::take(&mut derivation.methods) {
-            let stable = if self.a_stable {
-                Analysis::new(method.clone(), Options::default()).stability()?.is_a_stable().ok()
-            } else {
-                Some(true)
-            };
-            match stable {
-                Some(true) => derivation.methods.push(method),
-                Some(false) => derivation.excluded += 1,
-                None => {
-                    return Err(Error::input(format!(
-                        "A-stability here depends on {}, which is still free",
-                        method.free().join(", ")
-                    ))
-                    .with_help("give it a value, or ask for R(inf) = 0 alone"));
-                }
             }
         }
         Ok(())

@@ -122,6 +122,7 @@ fn ansatz(method: &Method, residuals: &[Tensor], order: usize) -> Result<BTreeMa
 }
 
 fn attempt(method: &Method, goal: Option<Goal>, constraints: &Constraints, budget: &Budget) -> Result<Derivation> {
+    let parameters = &method.parameters;
     let (mut method, mut stated) = (method.clone(), constraints.operators.clone());
     let put = |method: &mut Method, stated: &mut Vec<Operator>, functions: BTreeMap<String, Operator>| {
         stated.iter_mut().for_each(|operator| *operator = operator.replace(&functions));
@@ -132,8 +133,12 @@ fn attempt(method: &Method, goal: Option<Goal>, constraints: &Constraints, budge
     };
     // With numbers for nodes, no case is lost by dividing or by taking the φ-functions as independent.
     let mut general = scheme(&method)?.c.iter().all(Exact::is_number);
+    // A parameter is meant to stay free, so its special values do not count if there is a solution for all others.
+    let is_parametric = |value: &Exact| value.variables().iter().all(|name| parameters.contains(name));
+    let mut general_in_parameters = scheme(&method)?.c.iter().all(is_parametric);
     while let Some((name, value, pivot)) = determined(&residuals(&method, goal, &stated)?) {
         general &= pivot.is_number();
+        general_in_parameters &= is_parametric(&pivot);
         put(&mut method, &mut stated, BTreeMap::from([(name, value)]))?;
         method.restrict(pivot, Comparison::Unequal);
     }
@@ -142,7 +147,7 @@ fn attempt(method: &Method, goal: Option<Goal>, constraints: &Constraints, budge
         let names = guessed.keys().cloned().collect::<Vec<_>>().join(", ");
         format!("The conditions do not determine {names}, so kutta looked among combinations of φ-functions. Other solutions exist beside any found.")
     });
-    general &= guessed.is_empty();
+    let is_guessed = !guessed.is_empty();
     put(&mut method, &mut stated, guessed)?;
     let mut equations: Vec<Exact> = residuals(&method, goal, &stated)?
         .iter()
@@ -156,7 +161,8 @@ fn attempt(method: &Method, goal: Option<Goal>, constraints: &Constraints, budge
             .with_help("ask for a stiff order, or give that coefficient"));
     }
     let mut derivation = super::solve_scalars(&method, equations, constraints, budget)?;
-    derivation.complete &= general;
+    let keeps_parameters = derivation.methods.iter().any(|solved| solved.parameters == *parameters);
+    derivation.complete &= !is_guessed && (general || general_in_parameters && keeps_parameters);
     derivation.remarks.extend(remark.filter(|_| !derivation.methods.is_empty()));
     Ok(derivation)
 }

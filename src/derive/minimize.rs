@@ -1,16 +1,14 @@
 //! Choosing free parameters for the least error norm: exactly for one, numerically for two or three.
 
-use super::Derivation;
-use crate::algebra::{Ball, Bindings, Exact, Scalar, decimal, linear};
+use super::descent::{DIGITS, descend};
+use super::{Derivation, feasibility};
+use crate::algebra::{Algebraic, Bindings, Decided, Exact, Scalar};
 use crate::error::{Error, Result};
 use crate::expand::Weights;
 use crate::method::Method;
+use crate::solve::{Budget, Cells};
 use crate::syntax::Comparison;
-use rug::Rational;
 use std::collections::BTreeMap;
-
-/// The digits to which a parameter found numerically is fixed.
-const DIGITS: usize = 10;
 
 /// The error coefficients (Φ − 1/γ)/σ of the order after `order`.
 fn coefficients(method: &Method, order: usize) -> Result<Vec<Exact>> {
@@ -32,69 +30,120 @@ struct Candidate {
     numerical: bool,
 }
 
-pub fn least_error(derivation: Derivation, order: usize) -> Result<Derivation> {
-    let mut candidates: Vec<Candidate> = Vec::new();
-    for method in &derivation.methods {
-        let (terms, free) = (coefficients(method, order)?, method.free());
-        let active = Exact::variables_of(&terms);
-        if active.len() > 3 || method.restrictions.iter().any(|restriction| restriction.comparison == Comparison::Equal)
-        {
-            return Err(Error::input(format!(
-                "up to three independent parameters can be chosen, and a family has {}",
-                free.join(", ")
-            ))
-            .with_help("fix some of them"));
+/// The search through one family.
+struct Search<'a> {
+    method: &'a Method,
+    terms: Vec<Exact>,
+    budget: &'a Budget,
+    candidates: Vec<Candidate>,
+    /// Whether the least of the candidates is proved to be the least of the family.
+    is_proved: bool,
+}
+
+impl Search<'_> {
+    /// The members at some values of the parameters in the norm, if there are any.
+    fn members(&mut self, values: &Bindings) -> Option<Method> {
+        let mut method = self.method.substitute(values, &BTreeMap::new())?;
+        let exist: Decided<bool> = feasibility::has_member(&method, self.budget);
+        self.is_proved &= exist.is_ok();
+        method.a_stable_only &= !method.free().is_empty();
+        method.may_be_empty = false;
+        (exist == Ok(true)).then_some(method)
+    }
+
+    fn consider(&mut self, values: &Bindings, method: Option<Method>, numerical: bool) {
+        if let Some(there) = self.terms.iter().map(|term| term.substitute(values)).collect::<Option<Vec<Exact>>>() {
+            self.candidates.push(Candidate { squared_norm: Exact::dot(&there, &there), method, numerical });
         }
-        let at = |values: Bindings, numerical: bool| {
-            let values_there: Vec<Exact> = terms.iter().map(|term| term.substitute(&values)).collect::<Option<_>>()?;
-            Some(Candidate {
-                squared_norm: Exact::dot(&values_there, &values_there),
-                method: method.substitute(&values, &BTreeMap::new()),
-                numerical,
-            })
+    }
+
+    /// Between its critical points and the ends of the feasible set the norm is monotone, so it is least at one
+    /// of them, or falls towards one that is not feasible.
+    fn exactly(&mut self, name: &str) {
+        let norm = Exact::dot(&self.terms, &self.terms);
+        let mut walls: Vec<Exact> = self.method.restrictions.iter().map(|own| own.value.clone()).collect();
+        let mut bounds = feasibility::inequalities(self.method);
+        if self.method.a_stable_only {
+            let of_stability = feasibility::a_stability_walls(self.method);
+            self.is_proved &= of_stability.is_some();
+            bounds.extend(of_stability.into_iter().flatten());
+        }
+        // A bound that ties this parameter to another may end the feasible set where these walls do not show it.
+        self.is_proved &= bounds.iter().all(|bound| !bound.has(name) || bound.variables().len() == 1);
+        walls.extend(bounds.into_iter().chain([norm.derivative(name)]));
+        let mut names = Exact::variables_of(&walls);
+        names.retain(|other| other != name);
+        names.insert(0, name.into());
+        let Some(points) = Cells::new(&walls, &names).and_then(|cells| cells.walls(&Bindings::new())) else {
+            self.is_proved = false;
+            return;
         };
-        match &active[..] {
-            [] => candidates.extend(at(Bindings::new(), false)),
-            [name] => {
-                let feasible = |x: &Exact| {
-                    method.restrictions.iter().all(|r| {
-                        r.value
-                            .at(name, x)
-                            .and_then(|value| value.sign())
-                            .is_none_or(|sign| sign.is_eq() || r.comparison.holds(sign))
-                    })
-                };
-                let norm = Exact::dot(&terms, &terms);
-                let boundaries = method.restrictions.iter().map(|restriction| restriction.value.clone());
-                let roots = |value: Exact| {
-                    (&value * value.denominator()).polynomial_in(name).and_then(|p| p.real_roots()).unwrap_or_default()
-                };
-                let points = [norm.derivative(name)]
-                    .into_iter()
-                    .chain(boundaries)
-                    .flat_map(roots)
-                    .map(|root| Exact::from(&root));
-                candidates
-                    .extend(points.filter(feasible).filter_map(|x| at(Bindings::from([(name.clone(), x)]), false)));
-                let limit = norm
-                    .at(name, &(Exact::one() / Exact::symbol(name)))
-                    .and_then(|reversed| reversed.at(name, &Exact::zero()));
-                let unbounded = [1, -1].iter().any(|&sign| feasible(&Exact::from(decimal::power_of_ten(30) * sign)));
-                candidates.extend(limit.filter(|_| unbounded).map(|squared_norm| Candidate {
-                    squared_norm,
-                    method: None,
-                    numerical: false,
-                }));
+        let at = |value: Exact| Bindings::from([(name.to_string(), value)]);
+        let gaps: Vec<Bindings> = Algebraic::separate(&points).into_iter().map(|value| at(value.into())).collect();
+        let inside: Vec<Option<Method>> = gaps.iter().map(|gap| self.members(gap)).collect();
+        for (i, point) in points.iter().enumerate() {
+            let point = at(point.into());
+            let members = self.members(&point);
+            if members.is_some() || inside[i].is_some() || inside[i + 1].is_some() {
+                self.consider(&point, members, false);
             }
-            _ => candidates.extend(descend(method, &terms, &active).and_then(|values| at(values, true))),
         }
+        let reversed = norm.at(name, &(Exact::one() / Exact::symbol(name)));
+        let limit = reversed.and_then(|reversed| reversed.at(name, &Exact::zero()));
+        let is_unbounded = inside[0].is_some() || inside[points.len()].is_some();
+        self.candidates.extend(limit.filter(|_| is_unbounded).map(|squared_norm| Candidate {
+            squared_norm,
+            method: None,
+            numerical: false,
+        }));
+        // A norm that is constant is least anywhere.
+        for (gap, members) in gaps.iter().zip(inside).filter(|(_, members)| members.is_some() && norm.is_number()) {
+            self.consider(gap, members, false);
+        }
+    }
+}
+
+/// The candidates of a family, and whether the least of them is proved to be its minimum.
+fn search(method: &Method, order: usize, budget: &Budget) -> Result<(Vec<Candidate>, bool)> {
+    let terms = coefficients(method, order)?;
+    let active = Exact::variables_of(&terms);
+    let most = if method.a_stable_only { 1 } else { 3 };
+    if active.len() > most || method.restricted(Comparison::Equal).next().is_some() {
+        let limit = if method.a_stable_only {
+            "one parameter can be chosen among A-stable methods"
+        } else {
+            "up to three independent parameters can be chosen"
+        };
+        return Err(Error::input(format!("{limit}, and a family has {}", method.free().join(", ")))
+            .with_help("fix some of them"));
+    }
+    let mut search = Search { method, terms, budget, candidates: Vec::new(), is_proved: active.len() <= 1 };
+    match &active[..] {
+        [name] => search.exactly(name),
+        _ => {
+            let values =
+                if active.is_empty() { Some(Bindings::new()) } else { descend(method, &search.terms, &active) };
+            if let Some(values) = values {
+                let members = search.members(&values);
+                search.consider(&values, members, !active.is_empty());
+            }
+        }
+    }
+    Ok((search.candidates, search.is_proved))
+}
+
+pub fn least_error(derivation: Derivation, order: usize, budget: &Budget) -> Result<Derivation> {
+    let (mut candidates, mut is_proved, mut passed_over) = (Vec::new(), derivation.complete, 0);
+    for method in &derivation.methods {
+        let (own, is_least) = search(method, order, budget)?;
+        is_proved &= is_least;
+        passed_over += usize::from(own.is_empty());
+        candidates.extend(own);
     }
     let numerical = candidates.iter().any(|candidate| candidate.numerical);
     let by_norm = |a: &Candidate, b: &Candidate| {
-        a.squared_norm
-            .partial_cmp(&b.squared_norm)
-            .unwrap_or(std::cmp::Ordering::Equal)
-            .then(b.method.is_some().cmp(&a.method.is_some()))
+        let by_size = a.squared_norm.to_algebraic().cmp(&b.squared_norm.to_algebraic());
+        by_size.then(b.method.is_some().cmp(&a.method.is_some()))
     };
     let Some(best) = candidates.into_iter().min_by(by_norm) else {
         return Ok(Derivation {
@@ -104,116 +153,26 @@ pub fn least_error(derivation: Derivation, order: usize) -> Result<Derivation> {
         });
     };
     let method = best.method.ok_or_else(|| {
-        Error::unfinished(
-            "the error norm has no minimum: it falls towards a limit that no member of the family attains",
-        )
-        .with_help("bound the parameter, as in 0 <= c2 <= 1")
+        let finding =
+            if is_proved { "the error norm has no minimum" } else { "no minimum of the error norm was found" };
+        Error::unfinished(format!("{finding}: it falls towards a limit that no member of the family attains"))
+            .with_help("bound the parameter, as in 0 <= c2 <= 1")
     })?;
-    let remark = match numerical {
-        true if best.numerical => format!("The error norm was minimised numerically, from many starting points, and the parameters were fixed to {DIGITS} digits. The order is exact for those values; the minimum is not proved to be global."),
-        true => "The error norm was minimised numerically over the larger families and exactly over the others. The minimum is not proved to be global.".into(),
-        false => "The error norm was minimised exactly, over all its critical points and boundaries.".into(),
-    };
-    Ok(Derivation { methods: vec![method], remarks: vec![remark], ..derivation })
-}
-
-/// A rational function for quick evaluation: the terms of its numerator and of its denominator.
-struct Compiled([Vec<(f64, Vec<usize>)>; 2]);
-
-impl Compiled {
-    fn new(value: &Exact, names: &[String]) -> Compiled {
-        let terms = |polynomial: Exact| {
-            polynomial.collect(names).into_iter().map(|(powers, c)| (c.to_f64().unwrap_or(f64::NAN), powers)).collect()
-        };
-        Compiled([terms(value * value.denominator()), terms(value.denominator())])
+    let mut remarks = vec![if best.numerical {
+        format!(
+            "The error norm was minimised numerically, from many starting points, and the parameters were fixed to {DIGITS} digits. The order is exact for those values; the minimum is not proved to be global."
+        )
+    } else if numerical {
+        "The error norm was minimised numerically over the larger families and exactly over the others. The minimum is not proved to be global.".into()
+    } else if is_proved {
+        "The error norm was minimised exactly, over all its critical points and boundaries.".into()
+    } else {
+        "This is the least error norm that was found. Not every case was settled, so it is not proved to be the minimum.".into()
+    }];
+    if passed_over > 0 {
+        remarks.push(format!(
+            "The search found no place to start in {passed_over} of the families, which may hold a better method."
+        ));
     }
-
-    fn at(&self, x: &[f64]) -> f64 {
-        let [top, bottom] = self.0.each_ref().map(|terms| {
-            terms
-                .iter()
-                .map(|(c, powers)| c * x.iter().zip(powers).map(|(x, &k)| x.powi(k as i32)).product::<f64>())
-                .sum::<f64>()
-        });
-        top / bottom
-    }
-}
-
-/// A pattern search from a grid of starts, then Newton's method in high precision if the minimum is interior.
-fn descend(method: &Method, terms: &[Exact], names: &[String]) -> Option<Bindings> {
-    let n = names.len();
-    let compiled: Vec<Compiled> = terms.iter().map(|term| Compiled::new(term, names)).collect();
-    let bounds: Vec<_> = method
-        .restrictions
-        .iter()
-        .map(|restriction| (Compiled::new(&restriction.value, names), restriction.comparison))
-        .collect();
-    let cost = |x: &[f64]| {
-        // Next to a pole the terms cancel in f64, and would show minima that are not there.
-        let allowed = |(bound, comparison): &(Compiled, Comparison)| match bound.at(x) {
-            value if *comparison == Comparison::Unequal => value.abs() > 1e-4 || value.is_nan(),
-            value => value.partial_cmp(&0.0).is_none_or(|sign| comparison.holds(sign)),
-        };
-        Some(compiled.iter().map(|term| term.at(x).powi(2)).sum::<f64>())
-            .filter(|cost| cost.is_finite() && bounds.iter().all(allowed))
-            .unwrap_or(f64::INFINITY)
-    };
-    let lattice = |side: usize| {
-        (0..side.pow(n as u32))
-            .map(move |index| (0..n).map(|k| (index / side.pow(k as u32) % side) as f64).collect::<Vec<f64>>())
-    };
-    let mut starts: Vec<(f64, Vec<f64>)> = lattice(25)
-        .map(|point| point.iter().enumerate().map(|(k, i)| i / 8.0 - 1.0 + 0.013 * (k + 1) as f64).collect::<Vec<_>>())
-        .map(|x| (cost(&x), x))
-        .collect();
-    starts.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let search = |(mut least, mut x): (f64, Vec<f64>)| {
-        let mut step = 1.0 / 16.0;
-        for _ in 0..2000 {
-            let neighbours =
-                lattice(3).map(|offset| x.iter().zip(offset).map(|(x, d)| x + (d - 1.0) * step).collect::<Vec<f64>>());
-            match neighbours.map(|y| (cost(&y), y)).min_by(|a, b| a.0.total_cmp(&b.0)).filter(|(cost, _)| *cost < least)
-            {
-                Some(better) => (least, x) = better,
-                None if step < 1e-12 => break,
-                None => step /= 2.0,
-            }
-        }
-        (least, x)
-    };
-    let (least, x) = starts
-        .into_iter()
-        .take(24)
-        .map(search)
-        .min_by(|a, b| a.0.total_cmp(&b.0))
-        .filter(|(least, _)| least.is_finite())?;
-    let x = polish(terms, names, &x).filter(|polished| cost(polished) <= least * (1.0 + 1e-9)).unwrap_or(x);
-    let fixed = |x: f64| {
-        let (x, slack) = (Rational::from_f64(x)?, decimal::power_of_ten(-(DIGITS as i64)));
-        let simple = Some(decimal::simplest_between(&(x.clone() - &slack), &(x.clone() + &slack)))
-            .filter(|simple| *simple.denom() < 1000);
-        Some(Exact::from(simple.unwrap_or_else(|| (x / &slack).round() * &slack)))
-    };
-    names.iter().zip(x).map(|(name, x)| Some((name.clone(), fixed(x)?))).collect()
-}
-
-fn polish(terms: &[Exact], names: &[String], start: &[f64]) -> Option<Vec<f64>> {
-    let norm = Exact::dot(terms, terms);
-    let gradient: Vec<Exact> = names.iter().map(|name| norm.derivative(name)).collect();
-    let hessian: Vec<Vec<Exact>> =
-        gradient.iter().map(|slope| names.iter().map(|name| slope.derivative(name)).collect()).collect();
-    let mut x = start.to_vec();
-    for _ in 0..4 {
-        let point: Bindings = names
-            .iter()
-            .zip(&x)
-            .map(|(name, &x)| Some((name.clone(), Rational::from_f64(x)?.into())))
-            .collect::<Option<_>>()?;
-        let at = |row: &[Exact]| {
-            row.iter().map(|value| value.substitute(&point)?.to_ball(128)).collect::<Option<Vec<Ball>>>()
-        };
-        let step = linear::solve(&hessian.iter().map(|row| at(row)).collect::<Option<Vec<_>>>()?, &at(&gradient)?)?;
-        x.iter_mut().zip(step).for_each(|(x, step)| *x -= step.to_f64());
-    }
-    Some(x)
+    Ok(Derivation { methods: vec![method], remarks, complete: is_proved, ..derivation })
 }

@@ -1,8 +1,11 @@
 //! Methods from their conditions: the bridge between `expand`, which writes them, and `solve`, which
 //! knows nothing of methods.
 
+mod cases;
 mod constraints;
+mod descent;
 mod exponential;
+mod feasibility;
 mod minimize;
 mod renumbering;
 mod weights;
@@ -18,6 +21,7 @@ use crate::syntax::script::{Goal, Sense};
 use crate::syntax::{Comparison, Expr, Relation};
 use constraints::Constraints;
 use std::collections::BTreeMap;
+use std::time::Instant;
 
 /// What a request came to.
 #[derive(Clone, Debug, Default)]
@@ -81,13 +85,14 @@ pub fn derive(
     constants: &[(String, Expr)],
     budget: &Budget,
 ) -> Result<Derivation> {
-    let mut method = method.tabulated(40).into_owned();
+    let (mut method, started) = (method.tabulated(40).into_owned(), Instant::now());
     if goal.is_some_and(|goal| goal.embedded.is_some())
         && !matches!(&method.scheme, Scheme::Tableau(tableau) if tableau.b_hat.is_some())
     {
         method = method.with_unknown_embedded()?;
     }
     let constraints = Constraints::read(&method, relations, constants)?;
+    method.a_stable_only |= constraints.a_stable;
     let mut derivation = match (&method.scheme, goal) {
         (Scheme::Exponential(_), _) => exponential::derive(&method, goal, &constraints, budget)?,
         (_, Some(Goal { sense: Sense::Strong | Sense::Weak, .. })) => {
@@ -97,16 +102,41 @@ pub fn derive(
                 method.kind()
             )));
         }
-        _ => solve_scalars(&method, conditions(&method, goal)?, &constraints, budget)?,
+        _ => solve_cases(&method, &conditions(&method, goal)?, &constraints, budget)?,
     };
     derivation.methods.iter_mut().for_each(|solved| solved.derived |= goal.is_some());
-    // Renumberings are dropped after the inequalities, which may ask for a certain numbering.
-    constraints.filter(&mut derivation)?;
-    renumbering::distinct(&mut derivation.methods);
+    // The equations were those of the entries as kutta rounded them.
+    derivation.complete &= !method.inexact;
+    renumbering::distinct(&mut derivation, &budget.less(started.elapsed()))?;
+    feasibility::filter(&mut derivation, &budget.less(started.elapsed()));
     match goal.filter(|goal| goal.minimize) {
-        Some(goal) => minimize::least_error(derivation, goal.order),
+        Some(goal) => minimize::least_error(derivation, goal.order, &budget.less(started.elapsed())),
         None => Ok(derivation),
     }
+}
+
+/// The solutions in each of the cases that the constraints allow, within one budget.
+fn solve_cases(
+    method: &Method,
+    conditions: &[Exact],
+    constraints: &Constraints,
+    budget: &Budget,
+) -> Result<Derivation> {
+    let (started, (cases, are_all)) = (Instant::now(), constraints.cases(method));
+    let mut total = Derivation { complete: are_all, ..Derivation::default() };
+    if !are_all {
+        total
+            .remarks
+            .push("There are too many ways for these stages to mirror each other, and not all were tried.".into());
+    }
+    for case in &cases {
+        let left = budget.less(started.elapsed());
+        total = total.and(solve_scalars(method, conditions.to_vec(), &constraints.in_case(case), &left)?);
+        if total.abandoned && left.timeout.is_zero() {
+            break;
+        }
+    }
+    Ok(total)
 }
 
 fn conditions(method: &Method, goal: Option<Goal>) -> Result<Vec<Exact>> {
@@ -177,13 +207,7 @@ fn solve_scalars(
     for restriction in &constraints.restrictions {
         possible &= method.restrict(restriction.value.clone(), restriction.comparison).is_some();
     }
-    let with = |comparison: Comparison| {
-        method
-            .restrictions
-            .iter()
-            .filter(move |restriction| restriction.comparison == comparison)
-            .map(|restriction| restriction.value.clone())
-    };
+    let with = |comparison: Comparison| method.restricted(comparison);
     equations.extend(
         constraints.equations.iter().cloned().chain(with(Comparison::Equal)).chain((!possible).then(Exact::one)),
     );
@@ -194,10 +218,16 @@ fn solve_scalars(
     // A parameter is meant to stay free, so its special values count only if nothing else is left.
     let keeps_parameters =
         |solution: &Solution| method.parameters.iter().all(|name| !solution.values.contains_key(name));
-    if outcome.solutions.iter().any(keeps_parameters) {
-        outcome.solutions.retain(keeps_parameters);
+    let members = |solutions: &[Solution]| -> Vec<Method> {
+        solutions.iter().filter_map(|solution| member(&method, solution)).collect()
+    };
+    let general: Vec<Solution> =
+        outcome.solutions.iter().filter(|solution| keeps_parameters(solution)).cloned().collect();
+    let is_left = |member: &Method| feasibility::has_member(member, budget) != Ok(false);
+    if general.len() < outcome.solutions.len() && members(&general).iter().any(is_left) {
+        outcome.solutions = general;
     }
-    let methods: Vec<Method> = outcome.solutions.iter().filter_map(|solution| member(&method, solution)).collect();
+    let methods = members(&outcome.solutions);
     let excluded = outcome.solutions.len() - methods.len();
     Ok(Derivation {
         methods,

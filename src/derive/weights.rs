@@ -105,7 +105,11 @@ fn embed_rounded(
         (typed.b_hat, tableau.b_hat) = (Some(entries), Some(values));
         method.values.retain(|(name, _)| !names.contains(name));
         method.unknowns.clear();
-        derivation.methods.push(method);
+        // Elimination took what may vanish as zero, so the weights are judged like any that were typed.
+        let analysis = Analysis::new(method, Options::default());
+        if analysis.orders()?.embedded.as_ref().is_some_and(|embedded| embedded.order >= order) {
+            derivation.methods.push(analysis.method);
+        }
     }
     Ok(derivation)
 }
@@ -172,6 +176,13 @@ pub fn dense_output(method: &Method, order: usize) -> Result<Method> {
     tableau.dense = Some(values);
     method.typed.iter_mut().for_each(|typed| typed.dense = Some(entries.clone()));
     poles.into_iter().for_each(|pole| _ = method.restrict(pole, Comparison::Unequal));
+    if analysis.rounded()?.is_some()
+        && Analysis::new(method.clone(), Options::default()).dense_output()?.is_none_or(|dense| dense.order < order)
+    {
+        return Err(Error::unfinished(format!(
+            "the entries have too few digits to find dense output of order {order}"
+        )));
+    }
     method.notes.push(format!(
         "The dense output has order {order}{}. Any coefficients that its conditions leave free are zero.",
         if smooth { " and a continuous derivative" } else { "" }

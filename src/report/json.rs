@@ -109,6 +109,8 @@ fn family(method: &Method) -> Value {
         "nonzero": values(|comparison| comparison == Comparison::Unequal),
         "relations": values(|comparison| comparison == Comparison::Equal),
         "inequalities": inequalities.collect::<Value>(),
+        "a_stable_only": method.a_stable_only,
+        "may_be_empty": method.may_be_empty,
     })
 }
 

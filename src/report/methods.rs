@@ -179,6 +179,12 @@ impl Document {
                 .concat(),
             );
         }
+        if method.a_stable_only {
+            self.text("Only its A-stable members meet the request. kutta tests that once the parameters have values.");
+        }
+        if method.may_be_empty {
+            self.text("It is undecided whether any real values meet these conditions.");
+        }
     }
 
     pub fn method(&mut self, level: usize, method: &Method, digits: Option<usize>) {
@@ -246,7 +252,7 @@ impl Document {
                 self.tableau(method, digits)
             }
             if relations > 0 {
-                self.text("These parameters are tied by equations with no rational solution. kutta has not decided whether real values satisfy them.");
+                self.text("These parameters are tied by equations with no rational solution.");
             }
         }
     }

@@ -7,7 +7,6 @@
 use crate::algebra::{Algebraic, Bindings, Exact, Function};
 use crate::solve::Cells;
 use crate::syntax::{Expr, Kind};
-use rug::Rational;
 
 const FRACTIONS: [(i32, i32); 7] = [(61, 97), (89, 101), (131, 103), (47, 107), (191, 109), (151, 113), (23, 127)];
 /// Each fraction is also tried at these multiples.
@@ -42,17 +41,6 @@ fn is_positive(formula: &Expr, strictly: bool, exact: &dyn Fn(&Expr) -> Option<E
     }
 }
 
-/// A point in each gap that is no simple fraction, at which a false identity might happen to hold.
-fn off_centre(walls: &[Algebraic]) -> Vec<Rational> {
-    let share = Rational::from((37, 97));
-    let mut points = Algebraic::separate(walls);
-    for (i, point) in points.iter_mut().enumerate() {
-        let gap = |wall: &Algebraic| (wall - &Algebraic::rational(point)).to_ball(64).to_rational();
-        *point += walls.get(i).and_then(gap).map_or(share.clone(), |gap| gap * &share);
-    }
-    points
-}
-
 /// `exact` gives the parts that are rational functions, and `varies` tells those that have symbols.
 pub fn samples(
     sides: [&Expr; 2],
@@ -83,7 +71,7 @@ pub fn samples(
         }
     }
     let cells = Cells::new(&kinks, symbols);
-    let mut regional = cells.as_ref().and_then(|cells| cells.points(symbols.len(), off_centre));
+    let mut regional = cells.as_ref().and_then(|cells| cells.points(symbols.len()));
     if jumps {
         // A jump has a value of its own, on the wall.
         let walls = cells.filter(|_| symbols.len() == 1).and_then(|cells| cells.walls(&Bindings::new()));

@@ -73,6 +73,17 @@ pub fn projection(values: &[Exact], name: &str) -> Option<Vec<Exact>> {
     Some(project(rational_factors(values, &names), variable)?.1.iter().map(Exact::from).collect())
 }
 
+/// A point in each gap that is no simple fraction, at which something else might happen to vanish.
+fn off_centre(walls: &[Algebraic]) -> Vec<Rational> {
+    let share = Rational::from((37, 97));
+    let mut points = Algebraic::separate(walls);
+    for (i, point) in points.iter_mut().enumerate() {
+        let gap = |wall: &Algebraic| (wall - &Algebraic::rational(point)).to_ball(64).to_rational();
+        *point += walls.get(i).and_then(gap).map_or(share.clone(), |gap| gap * &share);
+    }
+    points
+}
+
 impl Cells {
     /// The cells on which no value vanishes or has a pole, unless that is too much work. `names` must have all their symbols.
     pub fn new(values: &[Exact], names: &[String]) -> Option<Cells> {
@@ -98,13 +109,13 @@ impl Cells {
         Some(roots)
     }
 
-    /// A point in each cell of the first `dimension` variables, with coordinates that `choose` takes between the walls.
-    pub fn points(&self, dimension: usize, choose: fn(&[Algebraic]) -> Vec<Rational>) -> Option<Vec<Bindings>> {
+    /// A point in each cell of the first `dimension` variables.
+    pub fn points(&self, dimension: usize) -> Option<Vec<Bindings>> {
         let mut points = vec![Bindings::new()];
         for name in &self.names[..dimension] {
             let mut lifted = Vec::new();
             for point in &points {
-                for value in choose(&self.walls(point)?) {
+                for value in off_centre(&self.walls(point)?) {
                     lifted.push(point.clone().into_iter().chain([(name.clone(), value.into())]).collect());
                 }
                 if lifted.len() > CELLS {

@@ -65,6 +65,13 @@ impl Default for Budget {
     }
 }
 
+impl Budget {
+    /// What is left after some time.
+    pub fn less(&self, spent: Duration) -> Budget {
+        Budget { timeout: self.timeout.saturating_sub(spent), progress: self.progress.clone() }
+    }
+}
+
 /// A case was given up: time ran out, or its equations grew past the limit.
 #[derive(Debug)]
 struct Abandoned;
