@@ -175,6 +175,15 @@ impl Ball {
         (1..=digits.min(most)).rev().find_map(|n| self.decimal(n))
     }
 
+    /// One digit that is every point of the ball either rounded or cut off, as 0.3 is for 0.35 ± 0.01.
+    pub fn first_digit(&self) -> Option<String> {
+        let (low, high) = self.apply(Function::Abs).bounds().filter(|_| !self.contains_zero())?;
+        let unit = decimal::power_of_ten(decimal::exponent(&high));
+        let cut = (high / &unit).floor() * &unit;
+        let sign = if self.sign() == Some(Ordering::Less) { -1 } else { 1 };
+        (low >= cut.clone() - unit / 2u32).then(|| decimal::round(&(cut * sign), 1))
+    }
+
     /// In words, for a ball that is too wide to have a sure digit.
     pub fn range(&self) -> String {
         let Some((low, high)) = self.bounds().filter(|_| self.is_finite()) else {

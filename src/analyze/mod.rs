@@ -134,7 +134,12 @@ impl Analysis {
         let mut write = |number: &Number| match (digits, number) {
             (None, Number::Exact(value)) => Ok(formula::shortest(value)),
             _ => {
-                let text = number.text(digits.unwrap_or(self.options.digits)).map_err(|_| Undecided::coarse())?;
+                let cut = || number.ball(64)?.first_digit();
+                let text = number
+                    .text(digits.unwrap_or(self.options.digits))
+                    .ok()
+                    .or_else(cut)
+                    .ok_or_else(Undecided::coarse)?;
                 Ok(Expr::from_decimal(&decimal::trim(&text)))
             }
         };

@@ -132,17 +132,13 @@ pub const QUANTITIES: &[Quantity] = &[
     quantity(&["parameters"], Count, Claims, |own| Ok(Value::Count(own.method.free().len()))),
     quantity(&["order"], Count, Json, |own| Ok(order(&own.orders()?.main, 0))),
     quantity(&["local_order"], Count, Claims, |own| Ok(order(&own.orders()?.main, 1))),
-    quantity(&["embedded_order"], Count, Json, |own| {
-        applicable(own.orders()?.embedded.as_ref(), |row| order(row, 0))
-    }),
+    quantity(&["embedded_order"], Count, Json, |own| applicable(own.orders()?.embedded.as_ref(), |row| order(row, 0))),
     quantity(&["autonomous_order"], Count, Json, |own| {
         let orders = own.orders()?;
         Ok(orders.autonomous.as_ref().map_or_else(|| order(&orders.main, 0), |autonomous| order(&autonomous.order, 0)))
     }),
     quantity(&["dense_order"], Count, Json, |own| applicable(own.dense_output()?, |dense| Value::Count(dense.order))),
-    quantity(&["stage_order"], Count, Json, |own| {
-        applicable(own.properties()?, |own| Value::Count(own.stage_order()))
-    }),
+    quantity(&["stage_order"], Count, Json, |own| applicable(own.properties()?, |own| Value::Count(own.stage_order()))),
     quantity(&["stiff_order", "strong_order"], Count, Claims, |own| {
         applicable(own.stiff_order()?, |stiff| Value::Count(stiff.strong))
     }),

@@ -170,6 +170,13 @@ impl Scope {
         let is_above = above.sign.map(|sign| sign.is_gt() || sign.is_eq() && size != 0);
         let holds = all_hold([is_above, below.sign.map(Ordering::is_lt)]);
         let value = self.enclose(left, digits)?;
+        // A value just short of an end must not be shown rounded onto it.
+        let is_round = |digits: usize| value.decimal(digits).is_some_and(|text| text.ends_with("0000"));
+        let is_exact = self
+            .exact(left)
+            .is_ok_and(|own| own.as_rational().is_some_and(|own| decimal::terminating(own, digits).is_some()));
+        let more = if holds == Ok(false) && !is_exact && !self.integers_are_rounded { 20 } else { 0 };
+        let digits = (digits..=digits + more).find(|&digits| !is_round(digits)).unwrap_or(digits);
         let shown = |digits: usize| {
             value
                 .sure_digits(digits)
@@ -271,7 +278,15 @@ impl Scope {
                 Err(_) => {
                     let value = self.enclose(left, digits)?;
                     let is_zero = value.contains_zero() && (self.integers_are_rounded || is_numerical);
-                    value.sure_digits(digits).unwrap_or_else(|| if is_zero { "0".into() } else { value.range() })
+                    let text =
+                        value.sure_digits(digits).unwrap_or_else(|| if is_zero { "0".into() } else { value.range() });
+                    let looks_equal = self.enclose(right, digits)?.sure_digits(digits).as_ref() == Some(&text);
+                    match self.enclose(&left.clone().minus(right.clone()), 3)?.sure_digits(3) {
+                        Some(gap) if looks_equal && !is_numerical && gap != "0" => {
+                            self.written(right).plus(Expr::from_decimal(&gap)).to_string()
+                        }
+                        _ => text,
+                    }
                 }
             };
             return Ok(Truth { sampled: is_numerical, ..Truth::new(sign.map(|sign| comparison.holds(sign)), value) });
