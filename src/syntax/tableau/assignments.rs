@@ -2,6 +2,7 @@
 
 use super::cell::{self, parse_at};
 use super::code::{self, Assignment};
+use super::leftovers::Leftovers;
 use super::shape::{self, Cell, Row};
 use super::{Part, TableauText, pattern};
 use crate::error::{Result, Span, bad};
@@ -117,6 +118,26 @@ fn entry_named(name: &str, indices: &[String], place: &Span) -> Result<Option<(P
     }
 }
 
+/// The rows of a matrix. A flat list is none, but for the single entry of an explicit method of two stages.
+fn rows_of(a: &Expr, b: &[Expr]) -> Result<Vec<Vec<Expr>>> {
+    let (s, entries) = (b.len(), items(a));
+    let is_flat = entries.iter().all(|entry| !matches!(entry.kind, Kind::List(_)));
+    let starts_at_zero = entries.first().is_some_and(super::is_zero);
+    let is_consistent = || Expr::sum(b.iter().cloned()).ball(53).is_ok_and(|sum| (sum.to_f64() - 1.0).abs() < 2e-3);
+    let cause = match entries.len() {
+        n if !is_flat || s <= 1 || s == 2 && (n == 1 || n == 2 && starts_at_zero && is_consistent()) => {
+            return Ok(entries.iter().map(|row| items(row).to_vec()).collect());
+        }
+        n if n == s * s => "which could run by rows or by columns",
+        n if n == s && starts_at_zero && !is_consistent() => {
+            "with one number for each stage, as in the 2N low-storage form, which kutta does not read"
+        }
+        n if 2 * n == s * (s - 1) || 2 * n == s * (s + 1) => "a packed triangle, which could run by rows or by columns",
+        _ => "and does not say where its rows end",
+    };
+    Err(bad!(a.span, "A is a flat list, {cause}").with_help("give it as a list of rows"))
+}
+
 #[derive(Default)]
 struct Collected {
     constants: Vec<(String, Expr)>,
@@ -124,11 +145,13 @@ struct Collected {
     entries: BTreeMap<(Part, Vec<usize>), Expr>,
     /// Rows of A that are set whole, as in `A(2,:) = [1 0]`.
     rows: BTreeMap<usize, Vec<Expr>>,
-    unread: Vec<(String, Expr)>,
+    leftovers: Leftovers,
+    /// Statements with numbers in them that could not be read.
+    passed_over: Vec<String>,
 }
 
 impl Collected {
-    fn value(&self, place: &Span, text: &str) -> Result<Expr> {
+    fn value(&mut self, place: &Span, text: &str) -> Result<Expr> {
         let plain = code::plain(text).map_err(|error| error.at(place))?;
         if pattern!(r"^[-+]?\d+,\d+([eE][-+]?\d+)?$").is_match(&plain) {
             return cell::entry(place, &plain);
@@ -141,6 +164,7 @@ impl Collected {
                 None => format!("{}[{},{}]", &found[3], &found[4], &found[5]),
             },
         );
+        cell::require_plain_formula(place, &plain, &|name| self.constants.iter().any(|(known, _)| known == name))?;
         let parsed = parse_at(place, &if listed { format!("[{plain}]") } else { plain.into_owned() }, Calls::Builtin)?;
         let resolved = parsed.try_rewrite(&mut |node| {
             let Kind::Index(name, indices) = &node.kind else { return Ok(None) };
@@ -148,27 +172,48 @@ impl Collected {
             let known = entry_named(name, &indices, place)?.and_then(|key| self.entries.get(&key).cloned());
             known.map(Some).ok_or_else(|| bad!(place, "`{node}` has no value yet"))
         })?;
+        self.leftovers.used.extend(resolved.names().map(String::from));
         broadcast(resolved.inline(&self.constants)?)
     }
 
     fn take(&mut self, assignment: &Assignment, place: &Span) -> Result<()> {
-        let (name, indices) = target(&assignment.target).unwrap_or_default();
+        let changed = assignment.target.trim_end_matches(['+', '-', '*', '/', '.', ' ']);
+        let (name, mut indices) = target(changed).unwrap_or_default();
         let part = Part::named(&name);
+        let stem = Part::named(name.trim_end_matches(|c: char| c.is_ascii_digit() || c == '_'));
+        let statement =
+            || format!("{} = {}", assignment.target, assignment.value).trim_start_matches([' ', '=']).to_string();
+        let is_known = stem.is_some() || self.constants.iter().any(|(known, _)| *known == name);
+        if is_known && changed.len() < assignment.target.len() {
+            return Err(bad!(place, "this changes `{name}` after it was set, and kutta does not run code")
+                .with_help("give each entry its final value"));
+        }
         // Arrays of zeros are filled in below, and nodes made as row sums are the default.
-        if pattern!(r"^[\w.]*(zeros|empty|sum)\w*\(").is_match(&assignment.value) {
+        if let Some(call) = pattern!(r"(?s)^[\w.]*(zeros|empty|sum)\w*\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\)[^\d(]*$")
+            .captures(&assignment.value)
+            && (&call[1] != "sum" || stem == Some(Part::C))
+        {
             return Ok(());
         }
-        let stem = Part::named(name.trim_end_matches(|c: char| c.is_ascii_digit() || c == '_'));
+        let is_table =
+            assignment.value.starts_with('[') || pattern!(r"[\[{]\s*[\[{][^\]}]*\d").is_match(&assignment.value);
         let value = match self.value(place, &assignment.value) {
-            Ok(value) => value,
+            Ok(value) if !name.is_empty() || is_table => value,
+            Err(error) if stem.is_some() || is_table => return Err(error),
             // Code around the tableau need not be a formula.
-            Err(_) if stem.is_none() && !assignment.value.starts_with('[') => {
+            _ => {
+                self.passed_over.extend(pattern!(r"\b\d").is_match(&assignment.value).then(statement));
                 self.constants.push((name, Expr::call("unreadable", []).at(place)));
                 return Ok(());
             }
-            Err(error) => return Err(error),
         };
         let is_array = matches!(value.kind, Kind::List(_));
+        // In `double a[3] = {…}` the index is a size.
+        if is_array
+            && pattern!(r"(\w\s+|::\s*)\w+\s*[\[(][^\])]*[\])]([\[(][^\])]*[\])])*\s*$").is_match(&assignment.target)
+        {
+            indices.clear();
+        }
         match (part, &indices[..]) {
             (Some(Part::A), [row, ..])
                 if is_array && !matches!(items(&value)[0].kind, Kind::List(_)) && row.parse::<usize>().is_ok() =>
@@ -183,13 +228,15 @@ impl Collected {
                     return Err(bad!(place, "`{name}` is given twice").with_help("a file holds one tableau"));
                 }
             }
-            _ if is_array => self.unread.push((name.clone(), value.clone())),
+            _ if is_array => self.leftovers.add(&name, &indices, value.clone()),
             _ => match entry_named(&name, &indices, place)? {
                 Some(key) if self.entries.get(&key).is_some_and(|old| *old != value) => {
                     return Err(bad!(place, "this entry was given another value above"));
                 }
                 Some(key) => drop(self.entries.insert(key, value.clone())),
-                None if !indices.is_empty() => self.unread.push((name.clone(), value.clone())),
+                None if value.nodes().any(|node| matches!(node.kind, Kind::Number(_))) => {
+                    self.leftovers.add(&name, &indices, value.clone())
+                }
                 None => {}
             },
         }
@@ -199,7 +246,23 @@ impl Collected {
         Ok(())
     }
 
-    fn tableau(mut self) -> Result<TableauText> {
+    /// Refuses a part that is given whole and then in pieces, since their indices could count from 0 or from 1.
+    fn require_one_way(&self) -> Result<()> {
+        for ((part, index), value) in self.entries.iter().filter(|((part, _), _)| *part != Part::A) {
+            let Some(whole) = self.arrays.get(part).map(vector) else { continue };
+            if !whole.iter().take(index[0] + 1).skip(index[0].saturating_sub(1)).any(|entry| entry == value) {
+                return Err(bad!(value.span, "this sets an entry of a vector that is also given whole")
+                    .with_help("put the value into the vector"));
+            }
+        }
+        match self.rows.values().next().filter(|_| self.arrays.contains_key(&Part::A)) {
+            Some(row) => Err(bad!(row[0].span, "this sets a row of A, which is also given whole")),
+            None => Ok(()),
+        }
+    }
+
+    fn tableau(self) -> Result<TableauText> {
+        self.require_one_way()?;
         let indices = || self.entries.keys().flat_map(|(_, indices)| indices).chain(self.rows.keys()).copied();
         let array = |part: Part| self.arrays.get(&part).map(vector);
         let given = array(Part::B).map(|b| b.len());
@@ -233,11 +296,7 @@ impl Collected {
         tableau.c =
             array(Part::C).map(|c| c.into_iter().map(Some).collect()).or_else(|| listed(Part::C)).unwrap_or_default();
         tableau.a = match self.arrays.get(&Part::A) {
-            Some(a) if items(a).len() == s * s && s > 1 && vector(a).len() == s * s => {
-                return Err(bad!(a.span, "A is a flat list, which could run by rows or by columns")
-                    .with_help("give it as a list of rows"));
-            }
-            Some(a) => items(a).iter().map(|row| items(row).to_vec()).collect(),
+            Some(a) => rows_of(a, &tableau.b)?,
             None if size(&[Part::A]).is_none() && self.rows.is_empty() && s > 1 => {
                 return Err(bad!(Span::default(), "the tableau has no matrix A"));
             }
@@ -257,13 +316,13 @@ impl Collected {
         {
             (tableau.b, tableau.b_hat) = (vector(first), Some(vector(second)));
         }
-        if let (Some(error), None) = (weights(Part::Error), &tableau.b_hat) {
+        if let Some(error) = weights(Part::Error) {
             tableau.use_error_weights(error);
         }
-        self.unread.dedup_by(|a, b| a.0 == b.0);
-        tableau
-            .notes
-            .extend(self.unread.iter().map(|(name, _)| format!("`{name}` is not part of a tableau and was not read.")));
+        for statement in &self.passed_over {
+            tableau.pass_over(statement);
+        }
+        tableau.unread = self.leftovers.gathered(tableau.b.len(), base);
         Ok(tableau)
     }
 }
@@ -272,29 +331,44 @@ impl Collected {
 pub fn read(text: &Span, content: &str) -> Result<TableauText> {
     let is_original = text.text().as_bytes().as_ptr_range().contains(&content.as_ptr());
     let mut collected = Collected::default();
-    for assignment in code::assignments(content) {
+    let assignments = code::assignments(content);
+    for assignment in &assignments {
         let place = content
             .get(assignment.range.clone())
             .filter(|_| is_original)
             .map_or_else(|| text.slice(0..0), |part| text.locate(part));
-        collected.take(&assignment, &place)?;
+        if assignment.value.contains('\u{1}') && pattern!(r"\bnp\.|\bimport numpy").is_match(content) {
+            return Err(bad!(place, "in Python `//` rounds down to a whole number").with_help("write `/`"));
+        }
+        collected.take(assignment, &place)?;
     }
     let values = || collected.arrays.values().chain(collected.entries.values()).flat_map(Expr::nodes);
     if let Some(unreadable) = values().find(|node| node.as_call().is_some_and(|(name, _)| name == "unreadable")) {
         return Err(bad!(unreadable.span, "the tableau uses this value, which kutta cannot read"));
     }
-    match (&collected.unread[..], collected.arrays.is_empty() && collected.entries.is_empty()) {
-        // A single matrix is the whole Butcher array.
-        ([(_, whole)], true) => {
-            let cells = |row: &Expr| {
-                items(row).iter().map(|entry| Cell { place: entry.span.clone(), text: entry.to_string() }).collect()
-            };
-            shape::arrange(
-                items(whole).iter().map(|row| Row { cells: cells(row), after_rule: false }).collect(),
-                false,
-                &[],
-            )
-        }
-        _ => collected.tableau(),
+    let mut tableau =
+        match (collected.leftovers.only_array(), collected.arrays.is_empty() && collected.entries.is_empty()) {
+            // A single matrix is the whole Butcher array.
+            (Some(whole), true) => {
+                let cells = |row: &Expr| {
+                    items(row).iter().map(|entry| Cell { place: entry.span.clone(), text: entry.to_string() }).collect()
+                };
+                shape::arrange(
+                    items(whole).iter().map(|row| Row { cells: cells(row), after_rule: false }).collect(),
+                    false,
+                    &[],
+                )
+            }
+            _ => collected.tableau(),
+        }?;
+    let whole_numbers = pattern!(r"(?:^|[^\w.])(\d+ */ *\d+)(?:$|[^\w.])");
+    if let Some(found) =
+        assignments.iter().find_map(|own| whole_numbers.captures(&own.value)).filter(|_| code::is_like_c(content))
+    {
+        tableau.notes.push(format!(
+            "`{}` is read as a fraction, but a compiler divides whole numbers without remainder.",
+            &found[1]
+        ));
     }
+    Ok(tableau)
 }

@@ -1,6 +1,7 @@
 //! One entry of a tableau, in the spellings of spreadsheets, LaTeX and programming languages.
 
 use super::{latex, pattern};
+use crate::algebra::Function;
 use crate::error::{Result, Span, bad};
 use crate::syntax::lexer::MINUS_SIGNS;
 use crate::syntax::{Calls, Expr, parse};
@@ -33,12 +34,47 @@ pub fn parse_at(place: &Span, text: &str, calls: Calls) -> Result<Expr> {
     Ok(expr)
 }
 
+/// Whether a name is such as parameters have: `c2`, `gamma`.
+pub fn is_parameter(name: &str) -> bool {
+    pattern!(
+        r"^([ad-zA-Z\x{391}-\x{3c9}]|[A-Za-z\x{391}-\x{3c9}](_hat)?[\d_]+|hA|(alpha|beta|gamma|delta|epsilon|zeta|eta|theta|kappa|lambda|mu|nu|xi|pi|rho|sigma|tau|phi|chi|psi|omega)[\d_]*)$"
+    )
+    .is_match(name)
+}
+
+/// The grammar would take `n/a` for a quotient of parameters and `wrap(0.5)` for a product. `c2(1 - c2)` is one.
+pub fn require_plain_formula(place: &Span, text: &str, is_constant: &dyn Fn(&str) -> bool) -> Result<()> {
+    if !text.contains(char::is_alphabetic) {
+        return Ok(());
+    }
+    let missing = pattern!(r"(?i)(?:^|[\[,;(])\s*(#?n\s*/\s*a|n\.a\.?|missing|tbd|nothing|undefined)\s*(?:$|[\],;)])");
+    if let Some(found) = missing.captures(text).filter(|_| !is_constant("n")) {
+        return Err(bad!(place, "`{}` is a missing value, not a number", &found[1])
+            .with_help("give the entry, or 0 if it is zero"));
+    }
+    let names = || pattern!(r"([A-Za-z_][\w.]*)(\(([-+\d.eE /]*\))?)?").captures_iter(text);
+    for call in names().filter(|call| call.get(2).is_some()) {
+        let name = &call[1];
+        let is_builtin = name == "root" || Function::named(name).is_some() || Function::phi_index(name).is_some();
+        let stands_alone = || names().any(|other| other.get(2).is_none() && &other[1] == name);
+        let is_factor =
+            is_constant(name) || name == "pi" || stands_alone() || is_parameter(name) && call.get(3).is_none();
+        if !is_builtin && !is_factor {
+            return Err(bad!(place, "kutta does not know the function `{name}`")
+                .with_help(format!("write the value without it, or `{name}*(…)` for a product")));
+        }
+    }
+    Ok(())
+}
+
 /// Rewrites the number suffixes and operators of C, Fortran, Julia, MATLAB and Rust.
 pub fn plain_numbers(text: &str) -> String {
     if text.bytes().all(|byte| byte.is_ascii_digit() || b"-/.".contains(&byte)) && !text.contains("//") {
         return text.into();
     }
     let text = pattern!(r"(\b\d+\.?\d*|\.\d+)[dDqQ]([+-]?\d)").replace_all(text, "${1}e$2");
+    // Julia's 1.5f-3 has an exponent, and C's 1.5f-3.0f a suffix.
+    let text = pattern!(r"(\b\d+\.\d*)f([+-]?\d+)($|[^\w.])").replace_all(&text, "${1}e$2$3");
     let text =
         pattern!(r"(\b\d+\.?\d*(?:[eE][+-]?\d+)?|\.\d+(?:[eE][+-]?\d+)?)(?:_[A-Za-z]\w*|_8|_16|f32|f64|f0|[fFLQ])\b")
             .replace_all(&text, "$1");
@@ -82,7 +118,9 @@ pub fn entry(place: &Span, text: &str) -> Result<Expr> {
             text = text.replace(sign, &format!("({fraction})"));
         }
     }
-    parse_at(place, &plain_numbers(&text), Calls::Builtin)
+    let text = plain_numbers(&text);
+    require_plain_formula(place, &text, &|_| false)?;
+    parse_at(place, &text, Calls::Builtin)
 }
 
 /// Splits at spaces as MATLAB does: not inside brackets, and not around an operator. `1 - x` is one

@@ -6,6 +6,7 @@ use crate::error::{Error, Result};
 use crate::limits;
 use std::ops::Range;
 
+/// One with no target is a bare array, or any other statement that has a decimal or a fraction in it.
 pub struct Assignment {
     /// Where it stands in the text.
     pub range: Range<usize>,
@@ -20,18 +21,40 @@ fn blank(found: &regex_lite::Captures) -> String {
     " ".repeat(found[0].len())
 }
 
+/// Whether the text is in a language of C's family, where `//` starts a comment and `1/2` is 0.
+pub fn is_like_c(text: &str) -> bool {
+    let code = pattern!(r"[#%!][^\n]*").replace_all(text, "");
+    pattern!(r"(?m)\b(double|float)\b[^(]|\b(static|f64)\b|^\s*//").is_match(&code) || text.contains("#define")
+}
+
+/// Whether what follows `//` on its line goes on with a formula: nothing, a number, a call or a known name.
+fn is_denominator(rest: &str, text: &str) -> bool {
+    let rest = rest.split('#').next().unwrap_or_default().trim();
+    let Some(word) = pattern!(r#"^([A-Za-z_]\w*)([("]?)"#).captures(rest) else {
+        return rest.is_empty() || rest.starts_with(|c: char| c.is_ascii_digit() || "-(".contains(c));
+    };
+    let is_assigned = || {
+        text.lines().any(|line| line.split_once('=').is_some_and(|(target, _)| target.trim_end().ends_with(&word[1])))
+    };
+    if word[2].is_empty() {
+        is_assigned() && !pattern!(r"^\w+\s+\w").is_match(rest)
+    } else {
+        !pattern!(r"\)\s+[A-Za-z]+\s+[A-Za-z]").is_match(rest)
+    }
+}
+
 /// The text with comments and marks of continuation blanked, so that offsets stay.
 fn without_comments(text: &str) -> String {
-    // In Julia `1//3` and `1 // 3` are fractions; in C and Rust `//` starts a comment.
-    let is_c = pattern!(r"(?m)\b(double|float|static|f64)\b|^\s*//").is_match(text);
-    let bar = |found: &regex_lite::Captures| {
-        if is_c {
-            found[0].to_string()
-        } else {
-            format!("{}{}{}", &found[1], FRACTION_BAR.repeat(found[2].len()), &found[3])
+    // In Julia `1//3` and `1 // big(3)` are fractions.
+    let (mut marked, is_c) = (text.to_string(), is_like_c(text));
+    for found in pattern!(r#"[\w)"] *//"#).find_iter(text).filter(|_| !is_c) {
+        if is_denominator(text[found.end()..].lines().next().unwrap_or_default(), text) {
+            marked.replace_range(found.end() - 2..found.end(), &FRACTION_BAR.repeat(2));
         }
-    };
-    let text = pattern!(r"([\d)])( ?// ?)([-\d(])").replace_all(text, bar);
+    }
+    let definition =
+        |found: &regex_lite::Captures| format!("{}{}={}", " ".repeat(found[1].len()), &found[2], &found[3]);
+    let text = pattern!(r"(?m)^([ \t]*#[ \t]*define[ \t]+)(\w+)[ \t]([ \t]*\S)").replace_all(&marked, definition);
     let comment = pattern!(r"(?s:/\*.*?\*/)|\.\.\.[^\n]*\n|[&\\] *(?:![^\n]*)?\n *&?|vec!|(?://|[#%!≈])[^\n]*");
     comment.replace_all(&text, blank).into_owned()
 }
@@ -63,29 +86,33 @@ pub fn assignments(text: &str) -> Vec<Assignment> {
                     value: value.trim().into(),
                 }));
             }
-            _ if piece.starts_with('[') => found.push(Assignment { range, target: String::new(), value: piece.into() }),
+            _ if piece.starts_with('[') || pattern!(r"\d\.\d|\d */ *\d").is_match(piece) => {
+                found.push(Assignment { range, target: String::new(), value: piece.into() })
+            }
             _ => {}
         }
-        open = found.last().is_some_and(|last| last.value.is_empty() || last.value.ends_with(['+', '-', '*', '/']));
+        open = found.last().is_some_and(|last| {
+            last.value.is_empty() || last.value.ends_with(['+', '-', '*', '/', '\u{1}']) && !last.target.is_empty()
+        });
     }
     found
 }
 
 /// A right side in kutta's grammar.
 pub fn plain(value: &str) -> Result<String> {
-    let value = pattern!("\u{1}+")
+    let value = pattern!("\u{1}+\\s*")
         .replace_all(value, "/")
         .replace("(/", "[")
         .replace("/)", "]")
         .replace('{', "[")
         .replace('}', "]");
     let value = pattern!(
-        r#",\s*(dtype|order)\s*=\s*[\w."']+|\b(np|numpy|math|mp|mpmath|sp|sympy|jnp|self)\.|std::|@\w+|\bbig""#
+        r#",\s*(dtype|order)\s*=\s*[\w."']+|\b(np|numpy|math|mp|mpmath|sp|sympy|jnp|torch|self)\.|std::|@\w+|\bbig""#
     )
     .replace_all(&value, "");
     let value =
         pattern!(r"\b(?:Fraction|Rational|Frac|F|QQ)\(([^(),]+),([^(),]+)\)").replace_all(&value, "(($1)/($2))");
-    const CONVERSION: &str = r"\b(?:convert|parse)\(\s*\w+\s*,|\b(?:array|asarray|matrix|Matrix|Fraction|Rational|mpf|big|BigFloat|Float64|float|float64|double|sym|T|T2|S|RCONST|SUN_RCONST|dble)\(";
+    const CONVERSION: &str = r"\b(?:convert|parse)\(\s*\w+\s*,|\b(?:array|asarray|tensor|BigInt|Int64|Int128|matrix|Matrix|Fraction|Rational|mpf|big|BigFloat|Float64|float|float64|double|sym|T|T2|S|RCONST|SUN_RCONST|dble)\(";
     let value = pattern!(CONVERSION).replace_all(&value, "(").replace("dsqrt", "sqrt");
     let value = pattern!(r"\b(?:Float64|BigFloat|Rational|T)\[").replace_all(&value, "[");
     let value = pattern!(r"\](?:\.?'|\.T\b)").replace_all(&value, "]^transposed").replace(['"', '\'', '&'], "");

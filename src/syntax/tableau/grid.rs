@@ -1,6 +1,7 @@
 //! Text grids, Markdown tables, CSV and TSV, cut into cells.
 
 use super::cell::{split_on_spaces, split_outside_brackets};
+use super::roles::Unread;
 use super::shape::{self, Cell, Row};
 use super::{Part, TableauText, assignments, pattern};
 use crate::error::{Result, Span, bad};
@@ -43,8 +44,26 @@ pub fn read(text: &Span) -> Result<TableauText> {
             None => lines.push(line),
         }
     }
-    let (rows, has_nodes) = if has_bars(text) { barred(&lines)? } else { (delimited(&lines)?, false) };
-    shape::arrange(rows, has_nodes, &constants).map_err(|error| error.at(&text.slice(0..0)))
+    let body = if has_bars(text) { between_bars(&lines) } else { 0..lines.len() };
+    let (rows, has_nodes) = if has_bars(text) { barred(&lines[body.clone()])? } else { (delimited(&lines)?, false) };
+    let mut tableau = shape::arrange(rows, has_nodes, &constants).map_err(|error| error.at(&text.slice(0..0)))?;
+    for line in lines[..body.start].iter().chain(&lines[body.end..]).map(Span::text) {
+        if pattern!(r"^\s*([^\s=:]+\s*[=:]?\s*[\[(]?)?\s*[-−+.]*\d[-−+./\deE,; \t]*[\])]?[;\s]*$").is_match(line)
+            && line.split_whitespace().count() > 1
+        {
+            tableau.pass_over(line);
+        }
+    }
+    let is_used = |name: &str| {
+        let mentions = |text: &str| {
+            text.split(|c: char| !c.is_alphanumeric() && c != '_')
+                .any(|word| word.trim_start_matches(|c: char| c.is_ascii_digit()) == name)
+        };
+        lines.iter().any(|line| mentions(line.text())) || constants.iter().any(|(_, value)| value.mentions(name))
+    };
+    let unused = constants.iter().filter(|(name, _)| !is_used(name));
+    tableau.unread.extend(unused.map(|(name, value)| Unread { name: name.clone(), value: value.clone() }));
+    Ok(tableau)
 }
 
 /// Cuts each line that is no rule, and marks the rows that follow one.
@@ -76,23 +95,30 @@ fn has_decimal_commas(text: &str) -> bool {
         .all(|word| pattern!(r"^[^,./]*\d,\d[^,./]*$").is_match(word))
 }
 
-fn barred(lines: &[Span]) -> Result<(Vec<Row>, bool)> {
-    let barred = |line: &Span| line.text().contains(BARS) && !is_rule(line.text());
-    let first = lines.iter().position(barred).unwrap_or(0);
-    let mut last = lines.iter().rposition(barred).map_or(0, |last| last + 1);
+fn is_barred(line: &Span) -> bool {
+    line.text().contains(BARS) && !is_rule(line.text())
+}
+
+/// The lines of the grid itself, without any prose around it.
+fn between_bars(lines: &[Span]) -> std::ops::Range<usize> {
+    let first = lines.iter().position(is_barred).unwrap_or(0);
+    let mut last = lines.iter().rposition(is_barred).map_or(0, |last| last + 1);
     // The weights may stand under the rule with no bar of their own.
     if lines.get(last).is_some_and(|line| is_rule(line.text())) {
         last +=
             1 + lines[last + 1..].iter().take_while(|line| pattern!(r"^\s*[-−+.(\d]").is_match(line.text())).count();
     }
-    let lines = &lines[first..last];
-    let framed = lines.iter().filter(|line| barred(line)).all(|line| line.text().trim_start().starts_with(BARS));
+    first..last
+}
+
+fn barred(lines: &[Span]) -> Result<(Vec<Row>, bool)> {
+    let framed = lines.iter().filter(|line| is_barred(line)).all(|line| line.text().trim_start().starts_with(BARS));
     let parts = |line: &Span| -> Vec<Span> {
         let text = if framed { line.text().trim().strip_prefix(BARS).unwrap_or(line.text()) } else { line.text() };
         let text = if framed { text.strip_suffix(BARS).unwrap_or(text) } else { text };
         text.split(BARS).map(|part| line.locate(part)).collect()
     };
-    if lines.iter().any(|line| barred(line) && parts(line).len() > 2) {
+    if lines.iter().any(|line| is_barred(line) && parts(line).len() > 2) {
         return Ok((rows(lines, |line| Ok(parts(line).iter().map(|part| cell(part, part.text())).collect()))?, false));
     }
     let mut rows = rows(lines, |line| {

@@ -1,8 +1,9 @@
 //! Tableaux in JSON, as `kutta show` and `kutta derive` write them.
 
-use super::{Part, TableauText, cell};
+use super::roles::Unread;
+use super::{Part, TableauText, cell, pattern};
 use crate::error::{Result, Span, bad};
-use crate::syntax::Expr;
+use crate::syntax::{Expr, Kind};
 use serde_json::Value;
 
 /// The newest version of the format.
@@ -87,9 +88,13 @@ impl Reader<'_> {
                             .with_help("take one out, or narrow the request with --set")),
                     };
                 }
-                (_, "free" | "nonzero" | "relations" | "inequalities" | "decimals") => {}
-                _ if value.is_array() => {
-                    tableau.notes.push(format!("The key \"{key}\" is not part of a tableau and was not read."))
+                (_, "relations") => tableau.relations = self.vector(value)?,
+                (_, "inequalities") if value.as_array().is_some_and(|all| !all.is_empty()) => {
+                    tableau.notes.push("The inequalities on the parameters were not read.".into())
+                }
+                (_, "version" | "free" | "nonzero" | "inequalities" | "decimals") => {}
+                _ if let Some(numbers) = numbers(value) => {
+                    tableau.unread.push(Unread { name: key.clone(), value: numbers.at(&place) })
                 }
                 _ => {}
             }
@@ -97,11 +102,50 @@ impl Reader<'_> {
         if let Some(missing) = [(Part::A, "A"), (Part::B, "b")].iter().find(|(part, _)| !seen.contains(&Some(*part))) {
             return Err(bad!(self.text.slice(0..0), "the key \"{}\" is missing", missing.1));
         }
-        if let (Some(error), None) = (error, &tableau.b_hat) {
+        if let Some(error) = error {
             tableau.use_error_weights(error);
         }
         Ok(tableau)
     }
+}
+
+/// What a value that is no part of the tableau holds, if it holds any number.
+fn numbers(value: &Value) -> Option<Expr> {
+    let opaque = || Expr::name("unread");
+    match value {
+        Value::Array(items) => {
+            let parts: Vec<Option<Expr>> = items.iter().map(numbers).collect();
+            parts
+                .iter()
+                .any(Option::is_some)
+                .then(|| Kind::List(parts.into_iter().map(|part| part.unwrap_or_else(opaque)).collect()).into())
+        }
+        Value::Object(members) => members.values().find_map(numbers).map(|_| opaque()),
+        Value::String(text) => cell::entry(&Span::of("", text), text)
+            .ok()
+            .filter(|entry| !text.trim().is_empty() && entry.ball(16).is_ok()),
+        Value::Number(number) => numbers(&Value::String(number.to_string())),
+        Value::Null | Value::Bool(_) => None,
+    }
+}
+
+/// A parser keeps the last of two equal keys, and the first would be lost.
+fn require_distinct_keys(text: &Span) -> Result<()> {
+    let mut objects: Vec<Vec<&str>> = Vec::new();
+    for token in pattern!(r#""(?:[^"\\]|\\.)*"(\s*:)?|[{}]"#).find_iter(text.text()) {
+        match (token.as_str(), objects.last_mut()) {
+            ("{", _) => objects.push(Vec::new()),
+            ("}", _) => _ = objects.pop(),
+            (word, Some(keys)) if let Some(key) = word.strip_suffix(':').map(str::trim_end) => {
+                if keys.contains(&key) {
+                    return Err(bad!(text.slice(token.range()), "the key {key} is given twice"));
+                }
+                keys.push(key);
+            }
+            _ => {}
+        }
+    }
+    Ok(())
 }
 
 /// The object in a text that is JSON, but for comments or a Markdown fence around it.
@@ -127,5 +171,6 @@ pub fn read(text: &Span) -> Result<TableauText> {
             message.split(" at line").next().unwrap_or_default()
         )
     })?;
+    require_distinct_keys(text)?;
     Reader { text, cursor: 0 }.tableau(&value)
 }

@@ -141,7 +141,15 @@ pub fn read(text: &Span) -> Result<TableauText> {
         pattern!(r"(\\[a-z]+|\b[a-z])\s*=[^$,\n]*").find_iter(&outside).filter_map(|found| plain(found.as_str()).ok());
     let constants: Vec<_> =
         constants.filter_map(|line| assignments::constant(text, line.trim_end_matches(['.', ' ']))).collect();
-    shape::arrange(rows(text, body, content.len() - rest.len())?, has_nodes, &constants)
+    let mut tableau = shape::arrange(rows(text, body, content.len() - rest.len())?, has_nodes, &constants)?;
+    for found in pattern!(r"(\\[a-z]+[ {]*)?\b[abc][}_^{*\d,]*\s*=[^$\n]*\d[^$\n]*").find_iter(&outside) {
+        if !constants.iter().any(|(name, _)| {
+            plain(found.as_str()).is_ok_and(|line| line.split('=').next().map(str::trim) == Some(name))
+        }) {
+            tableau.pass_over(found.as_str());
+        }
+    }
+    Ok(tableau)
 }
 
 /// `a_{21} = …` lines, or `A = \begin{pmatrix} … \end{pmatrix}`.

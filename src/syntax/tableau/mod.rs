@@ -6,6 +6,8 @@ mod code;
 mod grid;
 mod json;
 mod latex;
+mod leftovers;
+mod roles;
 mod shape;
 
 pub use cell::split_on_spaces;
@@ -38,9 +40,12 @@ pub struct TableauText {
     pub directions: Vec<Option<Vec<Expr>>>,
     /// For an exponential method: what multiplies y in each stage and then in the result.
     pub propagators: Option<Vec<Expr>>,
+    /// For a family: values that vanish on its members.
+    pub relations: Vec<Expr>,
     pub name: Option<String>,
     /// How the reader took what could be taken otherwise.
     pub notes: Vec<String>,
+    unread: Vec<roles::Unread>,
 }
 
 pub fn read(text: &Span) -> Result<TableauText> {
@@ -56,7 +61,7 @@ pub fn read(text: &Span) -> Result<TableauText> {
     } else {
         grid::read(text)?
     };
-    tableau.squared().map_err(|error| error.at(&text.slice(0..0)))
+    tableau.squared().and_then(TableauText::settle_roles).map_err(|error| error.at(&text.slice(0..0)))
 }
 
 /// A matrix as MATLAB, NumPy or Julia would have it, or a formula such as `diag(1, 2)`.
@@ -109,11 +114,25 @@ impl TableauText {
         Ok(self)
     }
 
-    /// Takes the second row of weights as b − b_hat.
-    fn use_error_weights(&mut self, error: Vec<Expr>) {
+    fn take_as_error_weights(&mut self, error: Vec<Expr>) {
         let weight = |i: usize| self.b.get(i).cloned().unwrap_or_else(|| Expr::integer(0));
         self.b_hat = Some(error.into_iter().enumerate().map(|(i, e)| weight(i).minus(e.clone()).at(&e.span)).collect());
+    }
+
+    /// Takes weights that are named as error weights for b − b_hat, unless b_hat is given too.
+    fn use_error_weights(&mut self, error: Vec<Expr>) {
+        if self.b_hat.is_some() {
+            return self.notes.push("The error weights were not read, since the embedded weights are given.".into());
+        }
+        self.take_as_error_weights(error);
         self.notes.push("The error weights e are read as b − b_hat.".into());
+    }
+
+    /// Notes that a stretch of the text has numbers that were passed over.
+    fn pass_over(&mut self, text: &str) {
+        let words: String = text.split_whitespace().collect::<Vec<_>>().join(" ");
+        let shown: String = words.chars().take(60).chain((words.chars().count() > 60).then_some('…')).collect();
+        self.notes.push(format!("`{shown}` was not read."));
     }
 }
 

@@ -25,11 +25,7 @@ impl Cell {
                 .with_help("write it with a minus sign, or without the parentheses"));
         }
         let value = cell::entry(&self.place, &self.text)?.inline(constants)?;
-        let parameter = pattern!(
-            r"^([ad-zA-Z\x{391}-\x{3c9}]|[A-Za-z\x{391}-\x{3c9}](_hat)?[\d_]+|hA|(alpha|beta|gamma|delta|epsilon|zeta|eta|theta|kappa|lambda|mu|nu|xi|pi|rho|sigma|tau|phi|chi|psi|omega)[\d_]*)$"
-        );
-        let stray = value.nodes().filter_map(Expr::as_name).any(|name| !parameter.is_match(name))
-            || self.text.eq_ignore_ascii_case("n/a");
+        let stray = value.nodes().filter_map(Expr::as_name).any(|name| !cell::is_parameter(name));
         if stray {
             Err(bad!(self.place, "`{}` is not a number", self.text)
                 .with_help("a parameter has a name such as c2 or gamma"))
@@ -47,13 +43,16 @@ impl Row {
 
     /// Whether several plain numbers follow the first cell, so that the row is no remark whatever that says.
     fn has_numbers(&self) -> bool {
+        self.numbers() >= 2
+    }
+
+    fn numbers(&self) -> usize {
         self.cells[1..]
             .iter()
             .filter(|cell| {
                 cell::entry(&cell.place, &cell.text).is_ok_and(|entry| !cell.text.is_empty() && entry.exact().is_ok())
             })
             .count()
-            >= 2
     }
 
     fn is_unnumbered(&self) -> bool {
@@ -74,7 +73,8 @@ impl Row {
             .filter(|cell| !cell.text.is_empty())
             .all(|cell| pattern!(r"^\W*([abcAB]|stage|nodes?)[\W\dij_]*$").is_match(&cell.text));
         let formulas = || self.cells.iter().all(|cell| cell::entry(&cell.place, &cell.text).is_ok());
-        let repeats_node = self.cells.get(1).is_some_and(|second| second.text == self.cells[0].text);
+        let is_missing = pattern!(r"(?i)^#?n/a$").is_match(&self.cells[0].text);
+        let repeats_node = is_missing || self.cells.get(1).is_some_and(|second| second.text == self.cells[0].text);
         !repeats_node
             && (heading && self.label().is_none()
                 || self.label().is_none() && !numeric(&self.cells[0]) && !(has_nodes && formulas()))
@@ -161,10 +161,16 @@ pub fn arrange(mut rows: Vec<Row>, has_nodes: bool, constants: Constants) -> Res
             && row.cells.iter().enumerate().skip(1).all(|(j, cell)| cell.text == j.to_string())
     };
     let top = rows.iter().take_while(|row| row.is_prose(constants, has_nodes) || numbering(row)).count();
-    rows.drain(..top);
+    let mut dropped: Vec<Row> = rows.drain(..top).filter(|row| !numbering(row)).collect();
     while rows.last().is_some_and(|row| row.is_prose(constants, has_nodes) && !row.has_numbers()) {
-        rows.pop();
+        dropped.extend(rows.pop());
     }
+    let noted = |mut tableau: TableauText| {
+        for row in dropped.iter().filter(|row| row.numbers() > 0) {
+            tableau.pass_over(&row.cells.iter().map(|cell| cell.text.as_str()).collect::<Vec<_>>().join(" "));
+        }
+        tableau
+    };
     if let Some(total) =
         rows.last().map(|row| &row.cells[0]).filter(|cell| pattern!(r"(?i)^\W*(total|sum)").is_match(&cell.text))
     {
@@ -182,7 +188,7 @@ pub fn arrange(mut rows: Vec<Row>, has_nodes: bool, constants: Constants) -> Res
             .with_help("a tableau has rows of A and then a row of weights; see docs/tableaux.md"));
     }
     if top > 0 && !has_nodes && rows.iter().all(|row| row.cells[0].text.is_empty()) {
-        return arrange(rows, has_nodes, constants);
+        return arrange(rows, has_nodes, constants).map(noted);
     }
     let mut entries: Vec<Entries> = Vec::new();
     for row in &rows {
@@ -220,7 +226,7 @@ pub fn arrange(mut rows: Vec<Row>, has_nodes: bool, constants: Constants) -> Res
             ));
         }
     };
-    assemble(&rows, entries, layout)
+    assemble(&rows, entries, layout).map(noted)
 }
 
 fn assemble(rows: &[Row], mut entries: Vec<Entries>, layout: Layout) -> Result<TableauText> {
