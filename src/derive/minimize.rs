@@ -174,5 +174,6 @@ pub fn least_error(derivation: Derivation, order: usize, budget: &Budget) -> Res
             "The search found no place to start in {passed_over} of the families, which may hold a better method."
         ));
     }
-    Ok(Derivation { methods: vec![method], remarks, complete: is_proved, ..derivation })
+    let complete = is_proved || derivation.complete && numerical && passed_over == 0;
+    Ok(Derivation { methods: vec![method], remarks, complete, ..derivation })
 }
