@@ -7,7 +7,7 @@ use crate::method::Structure;
 use crate::report::json;
 use crate::script::Resolver;
 use crate::solve::Budget;
-use crate::step::{RungeKutta, Solver, System, Tracer};
+use crate::step::{Root, RungeKutta, Solver, System, Tracer};
 use crate::syntax::script::{Goal, Sense};
 use crate::syntax::{Calls, formula, parse_relations};
 use std::sync::Arc;
@@ -92,6 +92,7 @@ impl Method {
         Ok(Stepper {
             inner: RungeKutta::new(&balls, equations, Solver::default(), false, f64::MANTISSA_DIGITS)?,
             y_next: vec![0.0; equations],
+            root: Root::Continuous,
         })
     }
 }
@@ -106,6 +107,7 @@ impl std::fmt::Debug for Method {
 pub struct Stepper {
     inner: RungeKutta<f64>,
     y_next: Vec<f64>,
+    root: Root,
 }
 
 impl Stepper {
@@ -121,8 +123,14 @@ impl Stepper {
                 y.len()
             )));
         }
-        self.inner.step(&mut Closure(f), (&t, &h), y, (&mut self.y_next, None), &mut Tracer::idle())?;
+        self.root = self.inner.step(&mut Closure(f), (&t, &h), y, (&mut self.y_next, None), &mut Tracer::idle())?;
         finite(&self.y_next).map(|()| y.copy_from_slice(&self.y_next))
+    }
+
+    /// Whether the last step could not tell if it took the root of its stage equations that is continuous
+    /// from h = 0. A smaller step settles that.
+    pub fn root_is_doubtful(&self) -> bool {
+        self.root == Root::Doubtful
     }
 }
 

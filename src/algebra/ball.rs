@@ -95,6 +95,16 @@ impl Ball {
         result
     }
 
+    /// The ball widened by 2^−`bits` of its size.
+    pub fn widen_relative(&self, bits: u32) -> Ball {
+        self.widen(&Ball::build(2, |raw| unsafe { flint::arb_mul_2exp_si(raw, &self.raw, -flint::slong::from(bits)) }))
+    }
+
+    /// The same ball, with further operations on it at another precision.
+    pub fn with_precision(&self, precision: u32) -> Ball {
+        Ball::build(precision, |raw| unsafe { flint::arb_set(raw, &self.raw) })
+    }
+
     /// A ball that holds [low, high].
     pub fn between(low: &Rational, high: &Rational, precision: u32) -> Ball {
         let (middle, half) = (Rational::from(low + high) / 2u32, Rational::from(high - low) / 2u32);

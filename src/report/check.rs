@@ -177,7 +177,7 @@ impl Document {
             )]);
         }
         for warning in analysis.warnings()? {
-            self.paragraph(parts![Inline::Status(Tone::Caution, "Warning:".into()), format!(" {warning}.")]);
+            self.warning(&warning);
         }
         Ok(())
     }

@@ -112,6 +112,10 @@ impl Document {
         self.blocks.push(Block::Paragraph(line));
     }
 
+    pub fn warning(&mut self, text: &str) {
+        self.paragraph(vec![Inline::Status(Tone::Caution, "Warning:".into()), format!(" {text}.").into()]);
+    }
+
     pub fn text(&mut self, text: impl Into<String>) {
         self.paragraph(vec![Inline::Text(text.into())]);
     }

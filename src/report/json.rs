@@ -250,6 +250,7 @@ pub fn integration(run: &Integration, judgements: &[Judgement]) -> Value {
         .map(|(step, quantity, own)| json!({"step": step, "quantity": quantity, "value": values(own)}));
     let optional = [
         ("trace", run.traced.then(|| trace.collect())),
+        ("warnings", Some(run.trajectory.warnings().into())),
         ("rejected", run.control.map(|_| run.trajectory.rejected.into())),
         ("failure", run.trajectory.failure.as_ref().map(|failure| failure.message().into())),
     ];
@@ -276,6 +277,7 @@ pub fn convergence(study: &ConvergenceStudy, judgements: &[Judgement]) -> Value 
                 "local_error": level.local.as_ref().ok().and_then(numbers::error),
                 "observed_local_order": observed(true),
                 "failure": level.global.as_ref().err().map(|failure| failure.message()),
+                "warnings": level.warnings,
             })
         };
         let stiff = method.stiff_order.map(|(strong, weak)| json!({"strong": strong, "weak": weak}));

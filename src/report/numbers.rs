@@ -193,6 +193,9 @@ impl Document {
                 .collect()
         };
         self.table(&headings, points.par_iter().with_min_len(100).enumerate().map(row).collect::<Vec<_>>());
+        for warning in run.trajectory.warnings() {
+            self.warning(&warning);
+        }
         if let Some(failure) = &run.trajectory.failure {
             self.paragraph(parts![
                 Inline::Status(Tone::Caution, "The run stopped".into()),
@@ -245,6 +248,11 @@ impl Document {
                 &["steps", "h", "global error", "order", "local error", "order"],
                 method.convergence.levels.iter().enumerate().map(row),
             );
+            for own in &method.convergence.levels {
+                for warning in &own.warnings {
+                    self.warning(&format!("with {}, {warning}", counted(own.grid.count, "step")));
+                }
+            }
             if let Some((own, Err(failure))) =
                 method.convergence.levels.iter().map(|own| (own, &own.global)).rfind(|(_, global)| global.is_err())
             {

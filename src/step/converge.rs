@@ -16,6 +16,8 @@ pub struct Level {
     /// The maximum norm of the error at the end, and after the first step; or why the run failed.
     pub global: Result<Ball>,
     pub local: Result<Ball>,
+    /// Those of the run to the end.
+    pub warnings: Vec<String>,
 }
 
 #[derive(Clone, Debug)]
@@ -82,7 +84,8 @@ fn reference(job: &Job, grid: &Grid, arithmetic: Arithmetic, order: usize) -> Re
     ))
 }
 
-fn error(job: &Job, arithmetic: Arithmetic, truth: &Truth) -> Result<Result<Ball>> {
+/// The error at the end or why the run failed, and the run's warnings.
+fn error(job: &Job, arithmetic: Arithmetic, truth: &Truth) -> Result<(Result<Ball>, Vec<String>)> {
     let measure = |t: &Ball, y: &[Ball]| match truth {
         Truth::Exact => Ok(distance(y, &job.problem.exact_at(t)?)),
         Truth::Reference(values) => Ok(distance(y, values)),
@@ -97,8 +100,9 @@ fn error(job: &Job, arithmetic: Arithmetic, truth: &Truth) -> Result<Result<Ball
         _ => Ok(Vec::new()),
     };
     let trajectory = integrate(job, arithmetic, &further)?;
+    let warnings = trajectory.warnings();
     let (Some((t, y)), None) = (trajectory.points.last(), &trajectory.failure) else {
-        return Ok(end_of(trajectory).map(|_| Ball::zero(64)));
+        return Ok((end_of(trajectory).map(|_| Ball::zero(64)), warnings));
     };
     // In f64 an error is no surer than the rounding of the values that it is the difference of.
     let rounding = if arithmetic == Arithmetic::F64 {
@@ -106,7 +110,7 @@ fn error(job: &Job, arithmetic: Arithmetic, truth: &Truth) -> Result<Result<Ball
     } else {
         0.0
     };
-    Ok(Ok(measure(t, y)?.widen(&super::real::Real::to_ball(&rounding))))
+    Ok((Ok(measure(t, y)?.widen_by(rounding)), warnings))
 }
 
 /// For each method, `levels` runs from the job's grid down. `order` is the highest that any of them has.
@@ -127,7 +131,8 @@ pub fn converge(
     let study = |&method: &&Method| {
         let level = |(grid, local): (&Grid, &Truth)| {
             let run = |grid: Grid, truth: &Truth| error(&Job { method, grid, ..job.clone() }, arithmetic, truth);
-            Ok(Level { grid: grid.clone(), global: run(grid.clone(), &global)?, local: run(grid.first_step(), local)? })
+            let (global, warnings) = run(grid.clone(), &global)?;
+            Ok(Level { grid: grid.clone(), global, local: run(grid.first_step(), local)?.0, warnings })
         };
         Ok(Convergence {
             levels: grids

@@ -1,9 +1,10 @@
 //! One run from start to end in one arithmetic, with fixed steps or adaptive ones.
 
+use super::enclosure::Cancellation;
 use super::exponential::ExponentialStepper;
 use super::real::Real;
 use super::system::Compiled;
-use super::{Grid, Key, Problem, RungeKutta, Solver, Tracer, Watch};
+use super::{Grid, Key, Problem, Root, RungeKutta, Solver, Tracer, Watch};
 use crate::algebra::{Ball, Function, decimal};
 use crate::error::{Error, Result};
 use crate::limits;
@@ -47,6 +48,29 @@ pub struct Trajectory {
     pub rejected: usize,
     /// Why the run stopped short, if it did.
     pub failure: Option<Error>,
+    /// The steps whose root of the stage equations was not plainly the right one.
+    pub roots: Vec<(usize, Root)>,
+    pub(super) cancellation: Cancellation,
+}
+
+impl Trajectory {
+    pub fn warnings(&self) -> Vec<String> {
+        let warning = |kind: Root, text: &str| {
+            let steps: Vec<usize> =
+                self.roots.iter().filter(|(_, root)| *root == kind).map(|(step, _)| *step).collect();
+            let others = if steps.len() > 1 { format!(" and {} more", steps.len() - 1) } else { String::new() };
+            Some(format!("in step {}{others} {text}", steps.first()?))
+        };
+        let followed = warning(
+            Root::Followed,
+            "Newton's method from its usual start missed the root of the stage equations that is continuous from h = 0, so that root was followed from there",
+        );
+        let doubtful = warning(
+            Root::Doubtful,
+            "kutta could not tell whether the root of the stage equations that it took is the one continuous from h = 0: take a smaller step",
+        );
+        doubtful.into_iter().chain(followed).collect()
+    }
 }
 
 enum Stepper<'a, T: Real> {
@@ -62,10 +86,13 @@ struct Run<'a, T: Real> {
     y: Vec<T>,
     y_next: Vec<T>,
     steps: usize,
+    /// That of the last attempt.
+    root: Root,
     trajectory: Trajectory,
 }
 
-pub fn run<T: Real>(job: &Job, bits: u32) -> Result<Trajectory> {
+/// If `is_guarded`, the right-hand side is enclosed in balls and taken at beyond their edge.
+pub fn run<T: Real>(job: &Job, bits: u32, is_guarded: bool) -> Result<Trajectory> {
     let Job { method, problem, grid, .. } = job;
     method.require_numbers()?;
     let n = problem.variables.len();
@@ -89,7 +116,7 @@ pub fn run<T: Real>(job: &Job, bits: u32) -> Result<Trajectory> {
     };
     let number = |formula: &crate::syntax::Expr| Ok(T::from_ball(&formula.ball(bits + 8)?, bits));
     let y: Vec<T> = problem.initial.iter().map(number).collect::<Result<_>>()?;
-    let system = Compiled::new(problem, matches!(stepper, Stepper::Exponential(_)), bits)?;
+    let system = Compiled::new(problem, matches!(stepper, Stepper::Exponential(_)), bits, is_guarded)?;
     let mut run = Run {
         job,
         stepper,
@@ -98,6 +125,7 @@ pub fn run<T: Real>(job: &Job, bits: u32) -> Result<Trajectory> {
         y_next: y.clone(),
         y,
         steps: 0,
+        root: Root::Continuous,
         trajectory: Trajectory::default(),
     };
     run.keep(grid.start.ball(bits + 32)?);
@@ -107,7 +135,7 @@ pub fn run<T: Real>(job: &Job, bits: u32) -> Result<Trajectory> {
     };
     let records =
         run.tracer.records.iter().map(|(key, values)| (*key, values.iter().map(T::to_ball).collect())).collect();
-    Ok(Trajectory { records, failure: outcome.err(), ..run.trajectory })
+    Ok(Trajectory { records, failure: outcome.err(), cancellation: run.system.cancellation(), ..run.trajectory })
 }
 
 impl<T: Real> Run<'_, T> {
@@ -121,9 +149,11 @@ impl<T: Real> Run<'_, T> {
     fn attempt(&mut self, t: &T, h: &T, error: Option<&mut [T]>) -> Result<()> {
         self.tracer.begin(self.steps + 1);
         let results = (&mut self.y_next[..], error);
-        match &mut self.stepper {
+        self.root = match &mut self.stepper {
             Stepper::RungeKutta(stepper) => stepper.step(&mut self.system, (t, h), &self.y, results, &mut self.tracer),
-            Stepper::Exponential(stepper) => stepper.step(&mut self.system, (t, h), &self.y, results, &mut self.tracer),
+            Stepper::Exponential(stepper) => {
+                stepper.step(&mut self.system, (t, h), &self.y, results, &mut self.tracer).map(|()| Root::Continuous)
+            }
         }?;
         if self.y_next.iter().all(T::is_finite) { Ok(()) } else { Err(Error::unfinished("the solution overflows")) }
     }
@@ -132,6 +162,9 @@ impl<T: Real> Run<'_, T> {
         self.tracer.result(&mut self.y_next);
         std::mem::swap(&mut self.y, &mut self.y_next);
         self.steps += 1;
+        if self.root != Root::Continuous {
+            self.trajectory.roots.push((self.steps, self.root));
+        }
         if is_last || !self.job.end_only {
             self.keep(t());
         }

@@ -2,6 +2,7 @@
 
 mod converge;
 mod drive;
+mod enclosure;
 mod exponential;
 mod grid;
 mod matrix;
@@ -10,6 +11,7 @@ mod precision;
 mod problem;
 mod program;
 mod real;
+mod root;
 mod runge_kutta;
 mod split;
 mod stages;
@@ -23,6 +25,7 @@ pub use drive::{Control, Job, Trajectory};
 pub use grid::Grid;
 pub use precision::{Arithmetic, integrate};
 pub use problem::Problem;
+pub use root::Root;
 pub use runge_kutta::RungeKutta;
 pub use stages::Solver;
 pub use system::System;

@@ -2,9 +2,12 @@
 //!
 //! A run is made at two precisions, and their difference is taken as the radius of the finer one. That
 //! overstates its error by the gap between them, but is an estimate and not a proof: balls carried
-//! through the steps would grow with the stiffness, whatever the true error does.
+//! through the steps would grow with the stiffness, whatever the true error does. Each single evaluation
+//! of the right-hand side is enclosed, though, and the coarser run errs by more than the enclosure allows.
 
 use super::drive::{self, Job, Trajectory};
+use super::enclosure::WIDEST;
+use super::trace::Quantity;
 use crate::algebra::{Ball, decimal};
 use crate::error::{Error, Result};
 use crate::limits;
@@ -37,9 +40,12 @@ impl Arithmetic {
     }
 }
 
-fn merge(fine: &mut Trajectory, coarse: &Trajectory) {
+/// Two values that agree in every bit are still no surer than the `bits` of the coarser.
+fn merge(fine: &mut Trajectory, coarse: &Trajectory, bits: u32) {
     let widen = |fine: &mut Ball, coarse: Option<&Ball>| {
-        *fine = fine.widen(&coarse.map_or_else(|| fine.clone(), |coarse| fine.midpoint() - coarse.midpoint()))
+        *fine = fine
+            .widen(&coarse.map_or_else(|| fine.clone(), |coarse| fine.midpoint() - coarse.midpoint()))
+            .widen_relative(bits)
     };
     let widen_all = |fine: &mut Vec<Ball>, coarse: Option<&Vec<Ball>>| {
         fine.iter_mut().enumerate().for_each(|(i, fine)| widen(fine, coarse.map(|coarse| &coarse[i])))
@@ -57,25 +63,35 @@ fn merge(fine: &mut Trajectory, coarse: &Trajectory) {
 type Further<'a> = &'a dyn Fn(&Trajectory) -> Result<Vec<(Ball, usize)>>;
 
 pub fn integrate(job: &Job, arithmetic: Arithmetic, further: Further) -> Result<Trajectory> {
-    let Arithmetic::Digits(digits) = arithmetic else { return drive::run::<f64>(job, f64::MANTISSA_DIGITS) };
+    let Arithmetic::Digits(digits) = arithmetic else { return drive::run::<f64>(job, f64::MANTISSA_DIGITS, false) };
     let tiny_step = (-job.grid.step.ball(16)?.to_float(16).get_exp().unwrap_or(0)).max(0) as u32;
     let mut bits = decimal::bits(digits)
         + job.grid.count.ilog2()
         + 8
         + job.problem.dynamic_range().saturating_sub(16)
         + tiny_step.saturating_sub(16);
-    // A value that stays within its error of zero down to here is zero.
-    let zero_bits = 3 * bits + 200;
-    for _ in 0..ROUNDS {
-        let (coarse, fine) = rayon::join(|| drive::run::<Float>(job, bits), || drive::run::<Float>(job, bits + GAP));
+    let first_bits = bits;
+    for round in 0..ROUNDS {
+        let (coarse, fine) =
+            rayon::join(|| drive::run::<Float>(job, bits, true), || drive::run::<Float>(job, bits + GAP, false));
         let (coarse, mut fine) = (coarse?, fine?);
-        merge(&mut fine, &coarse);
+        let met = coarse.cancellation;
+        if met.is_unresolved && bits < met.tie_bits() {
+            bits = met.tie_bits();
+            continue;
+        }
+        // A value that stays within its error of zero down to here is zero.
+        let zero_bits = if met.span > WIDEST { u32::MAX } else { 3 * first_bits + 200 + 4 * met.span };
+        merge(&mut fine, &coarse, bits);
         let others = further(&fine)?;
         let claimed = job
             .watch
             .claimed
             .keys()
             .filter_map(|(key, component)| fine.records.iter().find(|(known, _)| known == key)?.1.get(*component));
+        let is_shown = |quantity: Quantity| job.watch.everything && matches!(quantity, Quantity::Stage(_));
+        let stages = fine.records.iter().filter(|(key, _)| is_shown(key.quantity)).flat_map(|(_, values)| values);
+        let claimed = claimed.chain(stages);
         let own = fine.points.iter().flat_map(|(t, y)| y.iter().chain([t])).chain(claimed).map(|value| (value, digits));
         let shortfall = |(value, digits): (&Ball, usize)| match value.accurate_bits() {
             _ if value.has_digits(digits) || !value.is_finite() => 0,
@@ -93,7 +109,7 @@ pub fn integrate(job: &Job, arithmetic: Arithmetic, further: Further) -> Result<
         if missing == 0 && agree {
             return Ok(fine);
         }
-        bits += if agree { missing } else { bits };
+        bits += if agree && round < 3 { missing } else { missing.max(bits) };
     }
     Err(Error::unfinished(format!(
         "even with {} digits of working precision, {digits} digits of the result are not sure",

@@ -21,6 +21,7 @@ pub struct Problem {
     /// The entries of A that are not zero, if it was stated.
     pub linear: Option<Vec<(usize, usize, Expr)>>,
     jacobian: OnceLock<Vec<(usize, usize, Expr)>>,
+    is_linear: OnceLock<bool>,
     split: OnceLock<Result<Split>>,
 }
 
@@ -173,6 +174,7 @@ impl Problem {
             exact,
             linear: None,
             jacobian: OnceLock::new(),
+            is_linear: OnceLock::new(),
             split: OnceLock::new(),
         };
         problem.check(text.grid.as_ref().map(|(x, _)| x.as_str()))?;
@@ -255,6 +257,17 @@ impl Problem {
                     .collect::<Vec<_>>()
             };
             self.rhs.iter().enumerate().flat_map(row).collect()
+        })
+    }
+
+    /// Whether the Jacobian is free of y. That of `sign` is, though it is no linear function.
+    pub fn is_linear(&self) -> bool {
+        *self.is_linear.get_or_init(|| {
+            let positions = self.positions();
+            let varies = |formula: &Expr| formula.names().any(|name| positions.contains_key(name));
+            let jumps = |node: &Expr| node.as_call().is_some_and(|(name, _)| name == "sign") && varies(node);
+            !self.jacobian().iter().any(|(.., entry)| varies(entry))
+                && !self.rhs.iter().flat_map(Expr::nodes).any(jumps)
         })
     }
 

@@ -1,29 +1,21 @@
 //! Formulas compiled to a list of operations on registers, with each repeated part computed once.
 
+use super::enclosure::{Cancellation, Enclosures, Operation};
 use super::real::Real;
-use crate::algebra::Function;
+use crate::algebra::{Ball, Function};
 use crate::error::Result;
 use crate::syntax::{Expr, Kind, unknown_name};
 use std::collections::HashMap;
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Operation {
-    Add(usize, usize),
-    Subtract(usize, usize),
-    Multiply(usize, usize),
-    Divide(usize, usize),
-    Power(usize, usize),
-    WholePower(usize, i32),
-    Negate(usize),
-    /// By its place in [`Function::NAMES`].
-    Apply(usize, usize),
-}
 
 /// The first registers are t and the components of y.
 pub struct Program<T> {
     registers: Vec<T>,
     operations: Vec<(usize, Operation)>,
     outputs: Vec<usize>,
+    /// The same registers in balls.
+    enclosures: Enclosures,
+    /// Whether each result is moved past the edge of its enclosure, so that a run shows what rounding may do.
+    is_guarded: bool,
 }
 
 struct Compiler<'a, T> {
@@ -39,6 +31,7 @@ impl<T: Real> Compiler<'_, T> {
         *self.known.entry(operation).or_insert_with(|| {
             self.program.operations.push((self.program.registers.len(), operation));
             self.program.registers.push(T::from_f64(0.0, self.bits));
+            self.program.enclosures.registers.push(Ball::zero(self.bits));
             self.program.registers.len() - 1
         })
     }
@@ -49,7 +42,9 @@ impl<T: Real> Compiler<'_, T> {
             let text = expr.to_string();
             if !self.constants.contains_key(&text) {
                 self.constants.insert(text.clone(), self.program.registers.len());
-                self.program.registers.push(T::from_ball(&expr.ball(self.bits + 8)?, self.bits));
+                let value = expr.ball(self.bits + 8)?;
+                self.program.registers.push(T::from_ball(&value, self.bits));
+                self.program.enclosures.registers.push(value.with_precision(self.bits));
             }
             return Ok(self.constants[&text]);
         }
@@ -88,11 +83,18 @@ impl<T: Real> Program<T> {
         formulas: impl IntoIterator<Item = &'a Expr>,
         variables: &[String],
         bits: u32,
+        is_guarded: bool,
     ) -> Result<Program<T>> {
         let program = Program {
             registers: vec![T::from_f64(0.0, bits); variables.len() + 1],
             operations: Vec::new(),
             outputs: Vec::new(),
+            enclosures: Enclosures {
+                registers: vec![Ball::zero(bits); variables.len() + 1],
+                bits,
+                met: Cancellation::default(),
+            },
+            is_guarded,
         };
         let inputs = ["t"].into_iter().chain(variables.iter().map(String::as_str)).zip(0..).collect();
         let mut compiler = Compiler { program, inputs, constants: HashMap::new(), known: HashMap::new(), bits };
@@ -101,8 +103,35 @@ impl<T: Real> Program<T> {
         Ok(compiler.program)
     }
 
+    pub fn cancellation(&self) -> Cancellation {
+        self.enclosures.met
+    }
+
+    /// A ball around each formula.
+    pub fn enclose(&mut self, t: &T, y: &[T]) -> impl Iterator<Item = &Ball> {
+        for (register, value) in [t].into_iter().chain(y).enumerate() {
+            self.enclosures.set(register, &value.to_ball());
+        }
+        self.enclosures.run(&self.operations);
+        self.outputs.iter().map(|&register| &self.enclosures.registers[register])
+    }
+
     /// The value of each formula.
     pub fn run(&mut self, t: &T, y: &[T]) -> impl Iterator<Item = &T> {
+        let is_enclosed = self.is_guarded && self.enclose(t, y).all(Ball::is_finite);
+        self.enclosures.met.is_unresolved |= self.is_guarded && !is_enclosed;
+        if is_enclosed {
+            for &register in &self.outputs {
+                let ball = &self.enclosures.registers[register];
+                self.registers[register] = T::from_ball(&(ball + ball.radius() + ball.radius()), t.bits());
+            }
+        } else {
+            self.compute(t, y);
+        }
+        self.outputs.iter().map(|&register| &self.registers[register])
+    }
+
+    fn compute(&mut self, t: &T, y: &[T]) {
         self.registers[0].set(t);
         super::real::copy(&mut self.registers[1..], y);
         for &(target, operation) in &self.operations {
@@ -129,6 +158,5 @@ impl<T: Real> Program<T> {
                 Apply(function, _) => result.apply(Function::NAMES[function].1),
             }
         }
-        self.outputs.iter().map(|&register| &self.registers[register])
     }
 }

@@ -30,6 +30,7 @@ pub trait Real:
     fn from_f64(value: f64, bits: u32) -> Self;
     fn from_ball(value: &Ball, bits: u32) -> Self;
     fn to_ball(&self) -> Ball;
+    fn to_f64(&self) -> f64;
     fn bits(&self) -> u32;
     fn set(&mut self, value: &Self);
     fn clear(&mut self);
@@ -88,6 +89,16 @@ pub fn add_scaled<T: Real>(y: &mut [T], factor: &T, x: &[T]) {
     y.iter_mut().zip(x).for_each(|(y, x)| y.add_product(factor, x));
 }
 
+/// value = y + Σ weightsⱼ slopesⱼ.
+pub fn combine<T: Real>(value: &mut [T], y: &[T], weights: &[T], slopes: &[Vec<T>]) {
+    copy(value, y);
+    weights
+        .iter()
+        .zip(slopes)
+        .filter(|(weight, _)| !weight.is_zero())
+        .for_each(|(weight, slope)| add_scaled(value, weight, slope));
+}
+
 pub fn copy<T: Real>(to: &mut [T], from: &[T]) {
     to.iter_mut().zip(from).for_each(|(to, from)| to.set(from));
 }
@@ -112,6 +123,9 @@ impl Real for f64 {
     }
     fn to_ball(&self) -> Ball {
         Ball::float(&Float::with_val(64, self))
+    }
+    fn to_f64(&self) -> f64 {
+        *self
     }
     fn bits(&self) -> u32 {
         f64::MANTISSA_DIGITS
@@ -189,6 +203,9 @@ impl Real for Float {
     }
     fn to_ball(&self) -> Ball {
         Ball::float(self)
+    }
+    fn to_f64(&self) -> f64 {
+        Float::to_f64(self)
     }
     fn bits(&self) -> u32 {
         self.prec()

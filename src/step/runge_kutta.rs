@@ -1,14 +1,19 @@
 //! The stepper of a Runge–Kutta or linearly implicit method.
 
 use super::matrix::{self, Matrix};
-use super::real::{Real, add_scaled, copy};
-use super::stages::{Block, Solver, factor};
+use super::real::{Real, add_scaled, combine, copy, log_norm};
+use super::root::{Margin, Root};
+use super::stages::{Block, Solver, Start, factor};
 use super::{System, Tracer};
 use crate::algebra::{Ball, Scalar};
 use crate::error::Result;
 use crate::limits;
 use crate::method::Butcher;
+use nalgebra::DMatrix;
 use std::ops::Range;
+
+/// The most shorter steps that are tried in following a root.
+const ATTEMPTS: usize = 400;
 
 pub struct RungeKutta<T: Real> {
     tableau: Butcher<T>,
@@ -16,6 +21,9 @@ pub struct RungeKutta<T: Real> {
     error_weights: Vec<T>,
     /// The blocks of stages that the results need.
     blocks: Vec<Range<usize>>,
+    margins: Vec<Margin>,
+    /// Whether any stage is found by iteration.
+    has_equations: bool,
     solver: Solver,
     /// The step size, and the tableau times it.
     scaled: Option<(T, Butcher<T>)>,
@@ -27,16 +35,6 @@ pub struct RungeKutta<T: Real> {
     jacobian: Matrix<T>,
 }
 
-/// value = y + Σ weightsⱼ slopesⱼ.
-pub(super) fn combine<T: Real>(value: &mut [T], y: &[T], weights: &[T], slopes: &[Vec<T>]) {
-    copy(value, y);
-    weights
-        .iter()
-        .zip(slopes)
-        .filter(|(weight, _)| !weight.is_zero())
-        .for_each(|(weight, slope)| add_scaled(value, weight, slope));
-}
-
 impl<T: Real> RungeKutta<T> {
     /// `balls` is in the form of [`crate::method::Tableau::for_stepping`]. Unless `all_stages`, those that b does not need are skipped.
     pub fn new(balls: &Butcher<Ball>, n: usize, solver: Solver, all_stages: bool, bits: u32) -> Result<RungeKutta<T>> {
@@ -45,7 +43,14 @@ impl<T: Real> RungeKutta<T> {
             balls.blocks().into_iter().filter(|block| all_stages || block.clone().any(|i| needed[i])).collect();
         let order = if balls.is_explicit() && !balls.is_linearly_implicit() { 0 } else { n };
         limits::EQUATIONS.check(order * blocks.iter().map(Range::len).max().unwrap_or(0))?;
+        let margin = |block: &Range<usize>| {
+            Margin::of(DMatrix::from_fn(block.len(), block.len(), |i, j| {
+                balls.a[block.start + i][block.start + j].to_f64()
+            }))
+        };
         Ok(RungeKutta {
+            has_equations: !balls.is_explicit() && !balls.is_linearly_implicit(),
+            margins: blocks.iter().map(margin).collect(),
             tableau: balls.map(|entry| T::from_ball(entry, bits)),
             error_weights: balls
                 .b
@@ -72,7 +77,107 @@ impl<T: Real> RungeKutta<T> {
         y: &[T],
         (y_next, error): (&mut [T], Option<&mut [T]>),
         tracer: &mut Tracer<T>,
-    ) -> Result<()> {
+    ) -> Result<Root> {
+        let usual = self.stages(system, (t, h), y, Start::Usual, tracer);
+        // A controller shortens a step that fails, and a calculation by hand goes where its printed values lead.
+        let is_settled = usual.as_ref().map_or(
+            error.is_some() || self.solver.sweeps.is_some() || !self.has_equations || system.is_linear(),
+            |is_plain| *is_plain,
+        );
+        let root = if is_settled || tracer.is_steered() {
+            usual.map(|_| Root::Continuous)?
+        } else {
+            self.settle_root(system, (t, h), y, usual.map(drop), tracer)?
+        };
+        let (_, scaled) = self.scaled.get_or_insert_with(|| (h.clone(), self.tableau.map(|entry| entry.times(h))));
+        combine(y_next, y, &scaled.b, &self.slopes);
+        if let Some(error) = error {
+            error.iter_mut().for_each(T::clear);
+            for (weight, slope) in self.error_weights.iter().zip(&self.slopes) {
+                add_scaled(error, &weight.times(h), slope);
+            }
+        }
+        Ok(root)
+    }
+
+    /// Follows the root from h = 0, and leaves it in the slopes. If it cannot be followed, the `usual` one stands.
+    fn settle_root(
+        &mut self,
+        system: &mut dyn System<T>,
+        (t, h): (&T, &T),
+        y: &[T],
+        usual: Result<()>,
+        tracer: &mut Tracer<T>,
+    ) -> Result<Root> {
+        let found = self.slopes.clone();
+        let was_followed = self.follow(system, (t, h), y);
+        let tolerance =
+            self.solver.tolerance.map_or(f64::NEG_INFINITY, |tolerance| tolerance.log2() + 7.0) - h.log_size();
+        let agree_above = |floor: f64| {
+            let agrees = |((a, b), y): ((&T, &T), &T)| {
+                let scale = a.log_size().max(y.log_size() - h.log_size());
+                a.minus(b).log_size() <= (scale - f64::from(h.bits()) / 3.0).max(floor)
+            };
+            usual.is_ok() && found.iter().flatten().zip(self.slopes.iter().flatten()).zip(y.iter().cycle()).all(agrees)
+        };
+        // What is zero but for rounding differs by its own size, which is not worth a warning.
+        let is_rounding = agree_above(log_norm(found.iter().flatten()) - 0.75 * f64::from(h.bits()));
+        if !was_followed || agree_above(tolerance) {
+            (self.slopes, self.scaled) = (found, None);
+            self.factors.fill_with(|| None);
+            return usual.map(|()| if was_followed { Root::Continuous } else { Root::Doubtful });
+        }
+        tracer.repeat();
+        self.stages(system, (t, h), y, Start::Known, tracer)?;
+        Ok(if is_rounding { Root::Continuous } else { Root::Followed })
+    }
+
+    /// Takes ever longer steps θh, each started from a line through the increments θK of the two before.
+    /// A step counts if Newton's method contracts from there. Returns whether θ reached 1.
+    fn follow(&mut self, system: &mut dyn System<T>, (t, h): (&T, &T), y: &[T]) -> bool {
+        let zeros = vec![vec![h.like(0.0); y.len()]; self.slopes.len()];
+        let (mut increments, mut rates) = (zeros.clone(), zeros);
+        let (mut reached, mut stride, mut growth) = (0.0, 0.5, 2.0);
+        for _ in 0..ATTEMPTS {
+            let next = f64::min(reached + stride, 1.0);
+            if next == reached {
+                break;
+            }
+            let (theta, advance) = (h.like(next), h.like(next - reached));
+            for ((slope, increment), rate) in self.slopes.iter_mut().zip(&increments).zip(&rates) {
+                copy(slope, increment);
+                add_scaled(slope, &advance, rate);
+                slope.iter_mut().for_each(|entry| *entry /= &theta);
+            }
+            if !matches!(self.stages(system, (t, &h.times(&theta)), y, Start::Predicted, &mut Tracer::idle()), Ok(true))
+            {
+                (stride, growth) = ((next - reached) / if reached == 0.0 { 16.0 } else { 3.0 }, 1.0);
+                continue;
+            }
+            if next == 1.0 {
+                return true;
+            }
+            for ((slope, increment), rate) in
+                self.slopes.iter().flatten().zip(increments.iter_mut().flatten()).zip(rates.iter_mut().flatten())
+            {
+                let new = slope.times(&theta);
+                *rate = new.minus(increment).over(&advance);
+                *increment = new;
+            }
+            (reached, stride, growth) = (next, stride * growth, f64::min(growth + 1.0, 4.0));
+        }
+        false
+    }
+
+    /// Finds the slopes. Returns whether each implicit block has plainly taken the right root.
+    fn stages(
+        &mut self,
+        system: &mut dyn System<T>,
+        (t, h): (&T, &T),
+        y: &[T],
+        start: Start,
+        tracer: &mut Tracer<T>,
+    ) -> Result<bool> {
         if self.scaled.as_ref().is_some_and(|(known, _)| known != h) {
             self.scaled = None;
             self.factors.fill_with(|| None);
@@ -81,14 +186,15 @@ impl<T: Real> RungeKutta<T> {
         let (_, scaled) = self.scaled.get_or_insert_with(|| (h.clone(), tableau.map(|entry| entry.times(h))));
         // The stage at whose point J was last taken, and the factors of I − hγJ there.
         let mut last: Option<(usize, Option<T::Factors>)> = None;
-        for (block, factors) in self.blocks.iter().zip(&mut self.factors) {
+        let mut is_plain = true;
+        for ((block, factors), &margin) in self.blocks.iter().zip(&mut self.factors).zip(&self.margins) {
             let i = block.start;
             if block.len() > 1 || !tableau.a[i][i].is_zero() {
-                Block { stages: block.clone(), scaled, t, h, y, slopes, jacobian, system }.solve(
-                    &self.solver,
-                    factors,
-                    tracer,
-                )?;
+                let mut equations = Block { stages: block.clone(), scaled, t, h, y, slopes, jacobian, system, margin };
+                is_plain &= equations.solve(&self.solver, start, factors, tracer)?;
+                if !is_plain && start == Start::Predicted {
+                    break;
+                }
                 tracer.solved(block.clone(), h, y, slopes);
                 continue;
             }
@@ -130,14 +236,6 @@ impl<T: Real> RungeKutta<T> {
             last = Some((i, kept));
             tracer.solved(block.clone(), h, y, slopes);
         }
-        combine(y_next, y, &scaled.b, slopes);
-        if let Some(error) = error {
-            error.iter_mut().for_each(T::clear);
-            self.error_weights
-                .iter()
-                .zip(slopes.iter())
-                .for_each(|(weight, slope)| add_scaled(error, &weight.times(h), slope));
-        }
-        Ok(())
+        Ok(is_plain)
     }
 }

@@ -1,10 +1,10 @@
 //! Solving for a block of implicit stages: Newton's method, or fixed-point sweeps after a linearised predictor.
 
 use super::matrix::{self, Matrix};
-use super::real::{Real, add_scaled, copy, log_norm};
-use super::runge_kutta::combine;
+use super::real::{Real, add_scaled, combine, copy, log_norm};
+use super::root::{self, Margin};
 use super::{System, Tracer};
-use crate::algebra::decimal;
+use crate::algebra::{Function, decimal};
 use crate::error::{Error, Result};
 use crate::method::Butcher;
 use std::ops::Range;
@@ -13,6 +13,10 @@ use std::ops::Range;
 /// is kept for as long as the iteration converges quickly.
 const FULL_NEWTON: usize = 40;
 const NEWTON_MATRICES: usize = 50;
+/// From this iteration on, the rounding of f is measured rather than estimated.
+const MEASURED_FROM: usize = 6;
+/// From this one on, a component may rest at the rounding of the largest, if nothing better is known.
+const PATIENCE: usize = 45;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Solver {
@@ -20,6 +24,41 @@ pub struct Solver {
     pub sweeps: Option<Option<usize>>,
     /// The correction to h·K at which to stop; by default the working precision.
     pub tolerance: Option<f64>,
+}
+
+/// Where Newton's method starts.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Start {
+    /// As on paper.
+    Usual,
+    /// At the slopes as they stand, giving up unless they are near a root.
+    Predicted,
+    /// At the slopes as they stand, which are a root.
+    Known,
+}
+
+/// log₂ of the sizes in one iteration, for each unknown.
+struct Sizes {
+    /// Of the residual of its slope, of h times its correction, and of its share of the step's values.
+    residuals: Vec<f64>,
+    changes: Vec<f64>,
+    scales: Vec<f64>,
+}
+
+impl Sizes {
+    fn change(&self) -> f64 {
+        self.changes.iter().copied().fold(f64::NEG_INFINITY, f64::max)
+    }
+
+    fn scale(&self) -> f64 {
+        self.scales.iter().copied().fold(f64::NEG_INFINITY, f64::max)
+    }
+
+    /// The largest change of some unknowns, each against its own scale.
+    fn relative(&self, unknowns: &[usize], scales: &[f64]) -> f64 {
+        let scaled = unknowns.iter().filter(|&&i| scales[i].is_finite());
+        scaled.map(|&i| self.changes[i] - scales[i]).fold(f64::NEG_INFINITY, f64::max)
+    }
 }
 
 /// The factors of I − M.
@@ -44,6 +83,7 @@ pub(super) struct Block<'a, T> {
     pub slopes: &'a mut [Vec<T>],
     pub jacobian: &'a mut Matrix<T>,
     pub system: &'a mut dyn System<T>,
+    pub margin: Margin,
 }
 
 /// 2^`log_size` for a message.
@@ -73,57 +113,141 @@ impl<T: Real> Block<'_, T> {
 
     /// The factors of I − (h aᵢⱼ Jᵢ), with one Jacobian for each stage.
     fn factors(&self, jacobians: &[Matrix<T>], name: &str) -> Result<T::Factors> {
+        factor(self.y.len() * self.stages.len(), |row, column| self.coupling(jacobians, row, column), name)
+    }
+
+    fn coupling(&self, jacobians: &[Matrix<T>], row: usize, column: usize) -> T {
         let (n, first) = (self.y.len(), self.stages.start);
-        factor(
-            n * self.stages.len(),
-            |row, column| {
-                jacobians[row / n][row % n][column % n].times(&self.scaled.a[first + row / n][first + column / n])
-            },
-            name,
-        )
+        jacobians[row / n][row % n][column % n].times(&self.scaled.a[first + row / n][first + column / n])
     }
 
-    /// Takes a correction off the slopes, and returns log₂ of its size and of the size of the step's values.
-    fn correct(&mut self, correction: &[T]) -> (f64, f64) {
-        let slopes = &mut self.slopes[self.stages.clone()];
-        slopes.iter_mut().flatten().zip(correction).for_each(|(slope, change)| *slope -= change);
-        (
-            log_norm(correction) + self.h.log_size(),
-            log_norm(self.y).max(log_norm(slopes.iter().flatten()) + self.h.log_size()),
-        )
+    /// Takes a correction off the slopes. `residuals` are the sizes of those that it came from.
+    fn correct(&mut self, residuals: Vec<f64>, correction: &[T]) -> Sizes {
+        let (h, mut scales) = (self.h.log_size(), Vec::with_capacity(correction.len()));
+        let slopes = self.slopes[self.stages.clone()].iter_mut().flatten();
+        for ((slope, change), y) in slopes.zip(correction).zip(self.y.iter().cycle()) {
+            *slope -= change;
+            scales.push(y.log_size().max(slope.log_size() + h));
+        }
+        Sizes { residuals, changes: correction.iter().map(|change| change.log_size() + h).collect(), scales }
     }
 
-    /// Whether a correction is at the tolerance, or small and no longer falling, which is where rounding stops it.
-    fn has_converged(&self, solver: &Solver, (change, scale): (f64, f64), previous: f64) -> bool {
-        let bits = f64::from(self.t.bits());
-        change <= solver.tolerance.map_or(f64::NEG_INFINITY, f64::log2).max(scale + 2.0 - bits)
-            || change >= previous && change <= scale - 0.6 * bits
+    /// log₂ of the rounding error of f in each unknown: what J makes of that of its argument, or as it is measured.
+    fn noise(&mut self, is_measured: bool) -> (Vec<f64>, bool) {
+        let (mut noise, mut is_known) = (Vec::new(), false);
+        for i in self.stages.clone() {
+            let mut terms: Vec<T> = self.y.iter().map(|y| y.clone().of(Function::Abs)).collect();
+            for (weight, slope) in self.scaled.a[i].iter().zip(&self.slopes[..self.stages.end]) {
+                for (sum, slope) in terms.iter_mut().zip(slope) {
+                    *sum += &weight.times(slope).of(Function::Abs);
+                }
+            }
+            let (time, value) = self.point(i);
+            let measured = if is_measured { self.system.rounding(&time, &value) } else { None };
+            is_known = measured.is_some();
+            for (p, row) in self.jacobian.iter().enumerate() {
+                let coupled = row.iter().zip(&terms).filter(|(entry, _)| !entry.is_zero());
+                let estimate =
+                    coupled.map(|(entry, term)| entry.log_size() + term.log_size()).fold(f64::NEG_INFINITY, f64::max);
+                let estimate = estimate - f64::from(self.t.bits());
+                noise.push(measured.as_ref().map_or(estimate, |measured| estimate.max(measured[p])));
+            }
+        }
+        (noise, is_known)
     }
 
-    pub fn solve(&mut self, solver: &Solver, factors: &mut Option<T::Factors>, tracer: &mut Tracer<T>) -> Result<()> {
+    /// The unknowns that have not converged at iteration n. Each is judged by its own size, so that a large one
+    /// hides nothing. One that is small by cancellation is done when its residual is rounding error.
+    fn unsettled(&mut self, solver: &Solver, sizes: &Sizes, n: usize) -> Vec<usize> {
+        let (bits, tolerance) = (f64::from(self.t.bits()), solver.tolerance.map_or(f64::NEG_INFINITY, f64::log2));
+        let is_small = |i: &usize| sizes.changes[*i] <= tolerance.max(sizes.scales[*i] + 2.0 - bits);
+        let mut open: Vec<usize> = (0..sizes.changes.len()).filter(|i| !is_small(i)).collect();
+        let is_cancelling = open.iter().any(|&i| sizes.changes[i] > sizes.scales[i] - 0.6 * bits);
+        if n > 0 && is_cancelling && sizes.change() <= sizes.scale() - 0.6 * bits {
+            let (noise, is_known) = self.noise(n >= MEASURED_FROM);
+            // Pivoting spills the last digit of one correction into another.
+            let floor = if is_known { sizes.change() } else { sizes.scale() } + 4.0 - bits;
+            open.retain(|&i| !(sizes.residuals[i] <= noise[i] + 4.0 || n >= PATIENCE && sizes.changes[i] <= floor));
+        }
+        open
+    }
+
+    /// Whether the largest relative correction is small and no longer falling, which is where rounding stops it.
+    fn has_stalled(&self, relative: f64, previous: f64) -> bool {
+        relative >= previous && relative.is_finite() && relative <= -0.6 * f64::from(self.t.bits())
+    }
+
+    /// Returns whether the root is plainly the one that is continuous from h = 0, or from the predicted one.
+    pub fn solve(
+        &mut self,
+        solver: &Solver,
+        start: Start,
+        factors: &mut Option<T::Factors>,
+        tracer: &mut Tracer<T>,
+    ) -> Result<bool> {
+        if start != Start::Usual {
+            *factors = None;
+            return Ok(
+                self.newton(solver, start, factors, tracer)? && (start == Start::Known || self.has_passed_no_pole()?)
+            );
+        }
         let mut slope = self.y.to_vec();
         let at_start = self
             .system
             .slope(self.t, self.y, &mut slope)
             .and_then(|()| self.system.jacobian(self.t, self.y, self.jacobian));
+        // Sweeps converge only where the stage equations are a contraction, which has one fixed point.
         if let Some(count) = solver.sweeps {
             at_start?;
             self.predict(&slope)?;
-            return self.sweep(solver, count, tracer);
+            return self.sweep(solver, count, tracer).map(|()| true);
         }
         // On paper one starts from f(t, y). On a stiff problem that is far off, and y itself is the better start.
         if at_start.is_err() || log_norm(self.jacobian.iter().flatten()) + self.h.log_size() > 1.0 {
             slope.iter_mut().for_each(T::clear);
         }
         self.slopes[self.stages.clone()].iter_mut().for_each(|own| copy(own, &slope));
-        self.newton(solver, factors, tracer)
+        let is_linear = self.system.is_linear();
+        let starts_clear = is_linear || at_start.is_ok() && self.margin.holds_for(self.jacobian, self.h);
+        let contracts = self.newton(solver, start, factors, tracer)?;
+        // At an equilibrium y is a root for every h.
+        let is_at_rest = self.slopes[..self.stages.end].iter().flatten().all(T::is_zero);
+        Ok(is_linear || is_at_rest || starts_clear && contracts && self.margin.holds_for(self.jacobian, self.h))
     }
 
-    fn newton(&mut self, solver: &Solver, factors: &mut Option<T::Factors>, tracer: &mut Tracer<T>) -> Result<()> {
-        let (mut previous, mut done, mut matrices) = (f64::INFINITY, false, 0);
+    /// The Jacobian at each stage.
+    fn jacobians(&mut self) -> Result<Vec<Matrix<T>>> {
+        let mut jacobians = Vec::new();
+        for i in self.stages.clone() {
+            let (time, value) = self.point(i);
+            self.system.jacobian(&time, &value, self.jacobian)?;
+            jacobians.push(self.jacobian.clone());
+        }
+        Ok(jacobians)
+    }
+
+    fn has_passed_no_pole(&mut self) -> Result<bool> {
+        let (jacobians, n) = (self.jacobians()?, self.y.len());
+        Ok(jacobians.iter().all(|jacobian| self.margin.holds_for(jacobian, self.h))
+            || root::has_passed_no_pole(n * self.stages.len(), |row, column| {
+                self.coupling(&jacobians, row, column).to_f64()
+            }))
+    }
+
+    /// Returns whether its second correction was at most a quarter of the first, and the later ones fell too.
+    /// By the Newton–Kantorovich theorem no other root is then as near to the start.
+    fn newton(
+        &mut self,
+        solver: &Solver,
+        start: Start,
+        factors: &mut Option<T::Factors>,
+        tracer: &mut Tracer<T>,
+    ) -> Result<bool> {
+        let (mut change, mut previous, mut done, mut matrices) = (f64::INFINITY, f64::INFINITY, false, 0);
+        let (mut first_scales, mut last_move, mut contracts) = (None, f64::INFINITY, true);
         for n in 0.. {
             tracer.iterate(self.stages.clone(), n, self.h, self.y, self.slopes);
-            if tracer.stops(&self.stages, n, done) {
+            if tracer.stops(&self.stages, n, done) || !contracts && start == Start::Predicted {
                 break;
             }
             let mut correction = self
@@ -134,17 +258,12 @@ impl<T: Real> Block<'_, T> {
                 if matrices == NEWTON_MATRICES + n.min(tracer.iterations(&self.stages)) {
                     let message = format!(
                         "Newton's method does not converge: after {n} iterations its correction is still {}",
-                        size(previous)
+                        size(change)
                     );
                     return Err(Error::unfinished(message)
                         .with_help("the stage equation may have no real root near y: take a smaller step"));
                 }
-                let mut jacobians = Vec::new();
-                for i in self.stages.clone() {
-                    let (time, value) = self.point(i);
-                    self.system.jacobian(&time, &value, self.jacobian)?;
-                    jacobians.push(self.jacobian.clone());
-                }
+                let mut jacobians = self.jacobians()?;
                 if let [_] = correction[..] {
                     tracer.derivative(
                         self.stages.start,
@@ -155,15 +274,25 @@ impl<T: Real> Block<'_, T> {
                 }
                 (*factors, matrices) = (Some(self.factors(&jacobians, "the Newton matrix")?), matrices + 1);
             }
+            let residuals = correction.iter().map(T::log_size).collect();
             factors.iter().for_each(|factors| T::solve(factors, &mut correction));
-            let sizes = self.correct(&correction);
-            done = self.has_converged(solver, sizes, previous);
-            if !done && (sizes.0 > previous - 5.0 || sizes.0.is_nan()) {
+            let sizes = self.correct(residuals, &correction);
+            let open = self.unsettled(solver, &sizes, n);
+            let relative = sizes.relative(&open, &sizes.scales);
+            done = open.is_empty() || self.has_stalled(relative, previous);
+            if !done && (relative > previous - 5.0 || !relative.is_finite()) {
                 *factors = None;
             }
-            previous = sizes.0;
+            // A component at the rounding of the others is no sign of divergence.
+            let moving: Vec<usize> = open
+                .into_iter()
+                .filter(|&i| sizes.changes[i] > sizes.scale() + 8.0 - f64::from(self.t.bits()) || n < 2)
+                .collect();
+            let moved = sizes.relative(&moving, first_scales.get_or_insert_with(|| sizes.scales.clone()));
+            contracts &= moved <= -20.0 || moved <= last_move - if n == 1 { 2.0 } else { 0.0 };
+            (change, previous, last_move) = (sizes.change(), relative, moved);
         }
-        Ok(())
+        Ok(contracts)
     }
 
     /// The stages of the equation linearised at the start of the step: (I − h J A) K = f + h f_t c.
@@ -197,7 +326,9 @@ impl<T: Real> Block<'_, T> {
             let correction = self
                 .residual()
                 .map_err(|error| if n == 0 { error } else { error.during("the fixed-point sweeps diverge") })?;
-            let (change, scale) = self.correct(&correction);
+            let sizes = self.correct(correction.iter().map(T::log_size).collect(), &correction);
+            let (change, scale, open) = (sizes.change(), sizes.scale(), self.unsettled(solver, &sizes, n));
+            let relative = sizes.relative(&open, &sizes.scales);
             // A sweep may overshoot once or twice on its way in, so only a lasting growth counts.
             let (first, is_last) = (*first.get_or_insert(change), count.is_some_and(|count| n + 1 >= count));
             if change > scale - 0.6 * f64::from(self.t.bits())
@@ -212,14 +343,14 @@ impl<T: Real> Block<'_, T> {
             }
             done = is_last
                 || (count.is_none() || solver.tolerance.is_some())
-                    && self.has_converged(solver, (change, scale), previous - 0.01);
+                    && (open.is_empty() || self.has_stalled(relative, previous - 0.01));
             if !done && count.is_none() && n > 50 * self.t.bits() as usize {
                 return Err(fails(format!(
                     "do not converge: after {n} sweeps their correction is still {}",
                     size(change)
                 )));
             }
-            previous = change;
+            previous = relative;
         }
         Ok(())
     }

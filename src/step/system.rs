@@ -1,6 +1,7 @@
 //! What a stepper asks of a differential equation.
 
 use super::Problem;
+use super::enclosure::Cancellation;
 use super::matrix::Matrix;
 use super::program::Program;
 use super::real::Real;
@@ -12,6 +13,16 @@ pub trait System<T> {
     fn jacobian(&mut self, t: &T, y: &[T], out: &mut Matrix<T>) -> Result<()>;
     /// ∂f/∂t.
     fn drift(&mut self, t: &T, y: &[T], out: &mut [T]) -> Result<()>;
+
+    /// Whether f is known to be linear in y, so that the stage equations have one root.
+    fn is_linear(&self) -> bool {
+        false
+    }
+
+    /// log₂ of the rounding error in each component of f, if that can be known.
+    fn rounding(&mut self, _t: &T, _y: &[T]) -> Option<Vec<f64>> {
+        None
+    }
 }
 
 /// A problem's formulas in one arithmetic. Derivatives are compiled when they are first needed.
@@ -20,18 +31,29 @@ pub struct Compiled<'a, T> {
     slope: Program<T>,
     jacobian: Option<Program<T>>,
     drift: Option<Program<T>>,
+    is_guarded: bool,
 }
 
 impl<'a, T: Real> Compiled<'a, T> {
-    /// With `nonlinear` the slope is g, the right-hand side less A y.
-    pub fn new(problem: &'a Problem, nonlinear: bool, bits: u32) -> Result<Compiled<'a, T>> {
+    /// With `nonlinear` the slope is g, the right-hand side less A y. If `is_guarded`, each value errs by
+    /// more than rounding can make it.
+    pub fn new(problem: &'a Problem, nonlinear: bool, bits: u32, is_guarded: bool) -> Result<Compiled<'a, T>> {
         let formulas = if nonlinear { &problem.split()?.remainder } else { &problem.rhs };
         Ok(Compiled {
             problem,
-            slope: Program::compile(formulas, &problem.variables, bits)?,
+            slope: Program::compile(formulas, &problem.variables, bits, is_guarded)?,
             jacobian: None,
             drift: None,
+            is_guarded,
         })
+    }
+
+    pub fn cancellation(&self) -> Cancellation {
+        self.jacobian
+            .iter()
+            .chain(&self.drift)
+            .map(Program::cancellation)
+            .fold(self.slope.cancellation(), Cancellation::and)
     }
 }
 
@@ -71,6 +93,7 @@ impl<T: Real> System<T> for Compiled<'_, T> {
                 entries.iter().map(|(.., formula)| formula),
                 &self.problem.variables,
                 t.bits(),
+                self.is_guarded,
             )?),
         };
         entries
@@ -82,8 +105,21 @@ impl<T: Real> System<T> for Compiled<'_, T> {
     fn drift(&mut self, t: &T, y: &[T], out: &mut [T]) -> Result<()> {
         let program = match &mut self.drift {
             Some(program) => program,
-            empty => empty.insert(Program::compile(&self.problem.drift(), &self.problem.variables, t.bits())?),
+            empty => empty.insert(Program::compile(
+                &self.problem.drift(),
+                &self.problem.variables,
+                t.bits(),
+                self.is_guarded,
+            )?),
         };
         out.iter_mut().zip(program.run(t, y)).try_for_each(|(out, value)| store(out, value, "∂f/∂t", (t, y)))
+    }
+
+    fn is_linear(&self) -> bool {
+        self.problem.is_linear()
+    }
+
+    fn rounding(&mut self, t: &T, y: &[T]) -> Option<Vec<f64>> {
+        Some(self.slope.enclose(t, y).map(|ball| ball.radius().log_size().unwrap_or(f64::NEG_INFINITY)).collect())
     }
 }

@@ -52,12 +52,21 @@ pub struct Tracer<T> {
     watch: Watch,
     step: usize,
     active: bool,
+    /// Whether the step is being taken again, from a root that was followed.
+    is_repeat: bool,
     pub records: Vec<(Key, Vec<T>)>,
 }
 
 impl<T: Real> Tracer<T> {
     pub fn idle() -> Tracer<T> {
-        Tracer { named: Vec::new(), watch: Watch::default(), step: 0, active: false, records: Vec::new() }
+        Tracer {
+            named: Vec::new(),
+            watch: Watch::default(),
+            step: 0,
+            active: false,
+            is_repeat: false,
+            records: Vec::new(),
+        }
     }
 
     pub fn new(method: &Method, watch: &Watch, bits: u32) -> Tracer<T> {
@@ -92,10 +101,21 @@ impl<T: Real> Tracer<T> {
     }
 
     pub fn begin(&mut self, step: usize) {
-        self.step = step;
+        (self.step, self.is_repeat) = (step, false);
         self.active = self.watch.everything || self.claims().next().is_some();
         // A step that is tried again leaves no trace of its first try.
         self.records.truncate(self.records.partition_point(|(key, _)| key.step < step));
+    }
+
+    /// Drops the stages of this step, which are about to be found again. The iterates stay those of the usual start.
+    pub fn repeat(&mut self) {
+        self.is_repeat = true;
+        self.records.retain(|(key, _)| key.step != self.step || !matches!(key.quantity, Quantity::Stage(_)));
+    }
+
+    /// Whether printed values steer the stages of this step.
+    pub fn is_steered(&self) -> bool {
+        self.claims().any(|(quantity, printed)| printed.is_some() && quantity != Quantity::Result)
     }
 
     fn claims(&self) -> impl Iterator<Item = (Quantity, &Option<Rational>)> {
@@ -179,14 +199,14 @@ impl<T: Real> Tracer<T> {
     }
 
     pub fn iterate(&mut self, block: Range<usize>, n: usize, h: &T, y: &[T], slopes: &mut [Vec<T>]) {
-        if self.active {
+        if self.active && !self.is_repeat {
             self.note_block(block, |stage| Quantity::Iterate(stage, n), h, Some(y), slopes, 0);
         }
     }
 
     /// `residual` is that of the block's slopes, end to end. Newton's method is the same in any linear variables.
     pub fn residual(&mut self, block: Range<usize>, n: usize, h: &T, residual: &mut [T]) {
-        if self.active {
+        if self.active && !self.is_repeat {
             let mut parts: Vec<Vec<T>> = residual.chunks(residual.len() / block.len()).map(<[T]>::to_vec).collect();
             self.note_block(block.clone(), |stage| Quantity::Residual(stage, n), h, None, &mut parts, block.start);
             super::real::copy(residual, &parts.concat());
@@ -195,6 +215,9 @@ impl<T: Real> Tracer<T> {
 
     /// F′ = 1 − h a J, for one stage of one equation.
     pub fn derivative(&mut self, stage: usize, n: usize, h_a: &T, jacobian: &mut T) {
+        if self.is_repeat {
+            return;
+        }
         for index in self.of_block(&(stage..stage + 1)) {
             let value = h_a.like(1.0).minus(&h_a.times(jacobian));
             let mut printed = [value.clone()];
@@ -222,7 +245,7 @@ impl<T: Real> Tracer<T> {
 
     /// Whether to stop at iterate n. By hand, the last iterate that was printed is taken as the stage.
     pub fn stops(&self, block: &Range<usize>, n: usize, converged: bool) -> bool {
-        if !self.active {
+        if !self.active || self.is_repeat {
             return converged;
         }
         let names = self.of_block(block);

@@ -279,19 +279,25 @@ impl Expr {
         Exacts(&names.iter().map(|name| name.to_string()).zip(Exact::symbols(&names)).collect()).evaluate(self)
     }
 
-    /// An enclosure of a constant formula, with `precision` sure bits unless its value may be zero.
+    /// An enclosure of a constant formula, with `precision` sure bits. A value that is zero to 19,000 decimal
+    /// places is taken as zero.
     pub fn ball(&self, precision: u32) -> Result<Ball> {
         let mut value = Ball::zero(precision);
-        for extra in [16, 128, 1024, 8192] {
+        for extra in [16, 128, 1024, 8192, 65536] {
             value = Balls { precision: precision + extra, lookup: &|_| Ok(None) }.evaluate(self)?;
             if value.accurate_bits() >= i64::from(precision) {
                 break;
             }
         }
-        match () {
-            () if !value.is_finite() => Err(bad!(self.span, "this has no finite real value")),
-            () if value.contains_zero() && value.radius().to_f64() < 1e-300 => Ok(Ball::zero(precision)),
-            () => Ok(value),
+        if !value.is_finite() {
+            Err(bad!(self.span, "this has no finite real value"))
+        } else if value.accurate_bits() >= i64::from(precision) {
+            Ok(value)
+        } else if value.contains_zero() && value.radius().log_size().is_some_and(|size| size < -64000.0) {
+            Ok(Ball::zero(precision))
+        } else {
+            Err(Error::unfinished("so many digits cancel in this formula that its value cannot be computed")
+                .at(&self.span))
         }
     }
 }

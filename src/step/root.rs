@@ -1,0 +1,75 @@
+//! Whether a root of the stage equations is the one that is continuous from h = 0.
+//!
+//! Along that root Newton's matrix I − h A⊗J is never singular. So no real eigenvalue of h A⊗J has passed 1,
+//! whereas at the other root of a quadratic one has. These tests need a few digits only, and run in `f64`.
+
+use super::matrix::Matrix;
+use super::real::Real;
+use nalgebra::{Complex, DMatrix};
+
+/// The eigenvalues of a larger matrix are not computed.
+const LARGEST: usize = 300;
+
+/// What is known of the root that a step took.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Root {
+    Continuous,
+    /// Newton's method from the usual start gave another root or none, and this one was followed from h = 0.
+    Followed,
+    Doubtful,
+}
+
+fn eigenvalues(matrix: DMatrix<f64>) -> Option<Vec<Complex<f64>>> {
+    if matrix.nrows() > LARGEST || !matrix.iter().all(|entry| entry.is_finite()) {
+        return None;
+    }
+    let sweeps = 100 * matrix.nrows();
+    Some(matrix.try_schur(f64::EPSILON, sweeps)?.complex_eigenvalues().iter().copied().collect())
+}
+
+/// How far hJ may reach before an eigenvalue of h A⊗J comes half way to 1, for one block of A.
+#[derive(Clone, Copy)]
+pub struct Margin {
+    /// In any direction, and to the right if that is all that counts.
+    radius: f64,
+    to_the_right: Option<f64>,
+}
+
+impl Margin {
+    /// hλμ = 1 needs Re hλ = Re 1/μ, which is positive if the block's eigenvalues μ are on the right.
+    pub fn of(block: DMatrix<f64>) -> Margin {
+        let size = block.row_iter().map(|row| row.abs().sum()).fold(0.0, f64::max);
+        let least = |all: Vec<Complex<f64>>| {
+            let nonzero = all.into_iter().filter(|mu| mu.re.hypot(mu.im) > 1e-9 * size);
+            nonzero.map(|mu| mu.re / mu.norm_sqr()).fold(f64::INFINITY, f64::min) / 2.0
+        };
+        Margin { radius: 0.5 / size, to_the_right: eigenvalues(block).map(least).filter(|least| *least > 0.0) }
+    }
+
+    /// Whether the equation linearised with this Jacobian keeps well clear of a singular matrix for all shorter steps.
+    pub fn holds_for<T: Real>(&self, jacobian: &Matrix<T>, h: &T) -> bool {
+        let (n, h) = (jacobian.len(), h.to_f64());
+        let entry = |i: usize, j: usize| if jacobian[i][j].is_zero() { 0.0 } else { h * jacobian[i][j].to_f64() };
+        // Gershgorin's discs, by rows or by columns, spare most steps the eigenvalues.
+        let discs_hold = |by_rows: bool| {
+            (0..n).all(|i| {
+                let radius: f64 =
+                    (0..n).filter(|&j| j != i).map(|j| if by_rows { entry(i, j) } else { entry(j, i) }.abs()).sum();
+                self.to_the_right.map_or(entry(i, i).abs() + radius <= self.radius, |most| {
+                    entry(i, i) + radius * (1.0 - 1e-13) <= most
+                })
+            })
+        };
+        let is_clear =
+            |z: &Complex<f64>| self.to_the_right.map_or(z.re.hypot(z.im) <= self.radius, |most| z.re <= most);
+        discs_hold(true)
+            || discs_hold(false)
+            || n <= LARGEST && eigenvalues(DMatrix::from_fn(n, n, entry)).is_some_and(|all| all.iter().all(is_clear))
+    }
+}
+
+/// Whether no real eigenvalue of a matrix has passed 1. A double one may be computed as a close pair.
+pub fn has_passed_no_pole(n: usize, entry: impl Fn(usize, usize) -> f64) -> bool {
+    let has_passed = |z: &Complex<f64>| z.re >= 1.0 && z.im.abs() <= 1e-4 * z.re;
+    n <= LARGEST && eigenvalues(DMatrix::from_fn(n, n, entry)).is_some_and(|all| !all.iter().any(has_passed))
+}
