@@ -14,7 +14,8 @@ use crate::expand::{Fraction, StageAlgebra};
 fn degree_bound(mut matrix: Vec<Vec<Affine>>) -> usize {
     let is_null = |matrix: &[Vec<Affine>], i: usize| {
         let column: Vec<Affine> = matrix.iter().map(|row| row[i].clone()).collect();
-        rounding::vanish_by_design(&matrix[i], 1.0) || rounding::vanish_by_design(&column, 1.0)
+        let is_so_as_typed = |line: &[Affine]| line.iter().all(|entry| entry.centre().contains_zero());
+        [&matrix[i], &column].into_iter().any(|line| is_so_as_typed(line) || rounding::vanish_by_design(line, 1.0))
     };
     while let Some(i) = (0..matrix.len()).find(|&i| is_null(&matrix, i)) {
         matrix.remove(i);

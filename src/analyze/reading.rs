@@ -190,8 +190,8 @@ pub fn judge(method: &Method, tableau: &Tableau, options: &Options) -> Result<Ju
     }
     let Some((mut orders, balls)) = best_reading(method, tableau, options)? else { return as_typed() };
     let carried = rounding::carried(method).filter(|_| options.tolerance.is_none());
-    let affine = rounding::affine(method, tableau, &balls);
     let is_coarse = carried.is_some_and(|digits| digits < rounding::SHARP_DIGITS);
+    let affine = rounding::affine(method, tableau, &balls, carried.is_some() && !is_coarse);
     for (row, weights) in balls.weight_rows().enumerate() {
         let limit = is_coarse.then(|| rounding::order_limit(&balls, weights));
         if let Some(order) = sharpened(&affine, row, &orders, limit)? {

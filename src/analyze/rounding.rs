@@ -199,7 +199,16 @@ fn enclose(
     let from_f64 =
         F64_RANGE.contains(&digits) && typical.is_some() || reading == Reading::Loose && digits >= *F64_RANGE.start();
     let mut balls = tableau.try_map(|entry| entry.to_ball(precision).ok_or(())).ok()?;
-    for (ball, entry) in balls.entries_mut().zip(typed.entries()).filter(|(_, entry)| keeps_its_digits(entry)) {
+    for (ball, entry) in balls.entries_mut().zip(typed.entries()) {
+        // A large entry may have used up its digits before the point.
+        if let Some((_, literal)) = entry.as_literal().filter(|(_, own)| !may_be_rounded(own))
+            && typical.as_ref().is_some_and(|typical| literal.digits() >= typical.digits)
+        {
+            *ball = ball.widen(&Ball::rational(&decimal::power_of_ten(literal.place.unwrap_or(0)), 32));
+        }
+        if !keeps_its_digits(entry) {
+            continue;
+        }
         let radius = match long_denominator(entry) {
             Some(q) if reading == Reading::Loose && *q == decimal::power_of_ten(decimal::exponent(q)) => {
                 Ball::rational(&q.clone().recip(), 32)
@@ -229,18 +238,23 @@ pub fn balls_within(tableau: &Tableau, tolerance: &Rational, wanted: usize) -> O
     tableau.try_map(|entry| widened(entry).ok_or(())).ok()
 }
 
-/// The balls again, with a name for each error. Equal entries are roundings of one number, and share theirs.
-pub fn affine(method: &Method, tableau: &Tableau, balls: &Butcher<Ball>) -> Butcher<Affine> {
+/// The balls again, with a name for each error. With `shared`, equal entries are taken for roundings of one
+/// number, as the diagonal of an SDIRK method is. With few digits they may be equal by chance.
+pub fn affine(method: &Method, tableau: &Tableau, balls: &Butcher<Ball>, shared: bool) -> Butcher<Affine> {
     let (s, precision) = (tableau.stages(), balls.entries().map(Ball::precision).fold(u32::MAX, u32::min));
     let (balls, exact) = (Butcher { dense: None, ..balls.clone() }, Butcher { dense: None, ..tableau.clone() });
     let unnamed = || balls.map(|ball| Affine::from(ball.clone()));
     let (mut affine, mut sources) = (unnamed(), BTreeMap::<Rational, usize>::new());
-    for ((ball, value), slot) in balls.entries().zip(exact.entries()).zip(affine.entries_mut()) {
+    for (i, ((ball, value), slot)) in balls.entries().zip(exact.entries()).zip(affine.entries_mut()).enumerate() {
         let Some(centre) = value.to_ball(precision + 64 + 4 * s as u32) else { continue };
         *slot = match ball.to_rational().filter(|_| ball.accurate_bits() < i64::from(precision) - 8) {
             Some(key) => {
                 let (next, error) = (sources.len(), ball.radius().scaled(if key < 0 { -1 } else { 1 }));
-                Affine::uncertain(centre, &error, *sources.entry(key.abs()).or_insert(next))
+                Affine::uncertain(
+                    centre,
+                    &error,
+                    *sources.entry(if shared { key.abs() } else { i.into() }).or_insert(next),
+                )
             }
             None => centre.into(),
         };

@@ -81,6 +81,33 @@ fn scattered(names: &[String], trial: u64) -> Bindings {
     names.iter().zip(0..).map(|(name, k)| (name.clone(), value(k))).collect()
 }
 
+/// Scattered points, with the variables that have bounds of their own moved within those.
+fn trials(method: &Method, names: &[String]) -> Vec<Bindings> {
+    let mut points: Vec<Bindings> = (0..TRIALS).map(|trial| scattered(names, trial)).collect();
+    for name in names {
+        let own: Vec<_> = method.restrictions.iter().filter(|own| own.value.variables() == [name.clone()]).collect();
+        let is_within = |point: &Bindings| {
+            own.iter().all(|own| {
+                own.value
+                    .substitute(point)
+                    .and_then(|value| value.sign())
+                    .is_some_and(|sign| own.comparison.holds(sign))
+            })
+        };
+        let bounds: Vec<Exact> = own.iter().map(|own| own.value.clone()).collect();
+        let mut within = Cells::new(&bounds, std::slice::from_ref(name))
+            .and_then(|cells| cells.points(1))
+            .into_iter()
+            .flatten()
+            .collect::<Vec<_>>();
+        within.retain(is_within);
+        for (point, inside) in points.iter_mut().filter(|point| !is_within(point)).zip(within.iter().cycle()) {
+            point.extend(inside.clone());
+        }
+    }
+    points
+}
+
 /// The points of a hypersurface that lie over a point of its other variables.
 fn lifted(relation: &Exact, name: &str, below: &Bindings) -> Vec<Bindings> {
     let roots = relation.substitute(below).and_then(|own| own.lowest_terms().0.polynomial_in(name)?.real_roots());
@@ -120,7 +147,7 @@ fn search(method: &Method, budget: &Budget, depth: usize) -> Decided<bool> {
         Some(name) => lifted(&relations[0], name, point).iter().any(|point| is_member(method, point)),
         None => is_member(method, point),
     };
-    if relations.len() <= 1 && (0..TRIALS).any(|trial| is_witness(&scattered(&names[..free], trial))) {
+    if relations.len() <= 1 && trials(method, &names[..free]).iter().any(is_witness) {
         return Ok(true);
     }
     if depth == 0 || budget.timeout.is_zero() {

@@ -247,7 +247,7 @@ pub fn integration(run: &Integration, judgements: &[Judgement]) -> Value {
     };
     let trace = numbers::trace(run)
         .into_iter()
-        .map(|(step, quantity, own)| json!({"step": step, "quantity": quantity, "value": values(own)}));
+        .map(|(step, quantity, own)| json!({"step": step, "quantity": quantity, "value": own.iter().map(|own| numbers::working(own, run.arithmetic)).collect::<Value>()}));
     let optional = [
         ("trace", run.traced.then(|| trace.collect())),
         ("warnings", Some(run.trajectory.warnings().into())),

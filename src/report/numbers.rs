@@ -1,7 +1,7 @@
 //! Runs as they are shown: `integrate`, its trace, and `converge`.
 
 use super::document::{Document, Inline, Line, Tone, code, counted, equation, parts};
-use crate::algebra::{Ball, Scalar, decimal};
+use crate::algebra::{Ball, Function, Scalar, decimal};
 use crate::method::Scheme;
 use crate::script::{ConvergenceStudy, Integration};
 use crate::step::{Arithmetic, ERROR_DIGITS, Key, Problem, Quantity};
@@ -16,6 +16,15 @@ pub fn value(value: &Ball, arithmetic: Arithmetic) -> String {
     match arithmetic {
         Arithmetic::F64 => format!("{:?}", value.to_f64()),
         Arithmetic::Digits(digits) => value.sure_digits(digits).unwrap_or_else(|| "0".into()),
+    }
+}
+
+/// The same for the working, in which a residual may be known only to be small: `0e-30` is zero to that place.
+pub fn working(own: &Ball, arithmetic: Arithmetic) -> String {
+    let is_lost = matches!(arithmetic, Arithmetic::Digits(digits) if own.sure_digits(digits).is_none());
+    match own.apply(Function::Abs).bounds().filter(|_| is_lost) {
+        Some((_, most)) => format!("0e{}", decimal::exponent(&(most * 2u32)) + 1),
+        None => value(own, arithmetic),
     }
 }
 
@@ -61,7 +70,7 @@ pub fn step_size(step: &Expr) -> Expr {
 }
 
 fn vector(values: &[Ball], arithmetic: Arithmetic) -> String {
-    values.iter().take(COLUMNS).map(|entry| value(entry, arithmetic)).collect::<Vec<_>>().join(", ")
+    values.iter().take(COLUMNS).map(|entry| working(entry, arithmetic)).collect::<Vec<_>>().join(", ")
 }
 
 /// The working as (step, name, values), named as claims name it. Iterates go on until they stop changing in the digits shown.
@@ -72,7 +81,8 @@ pub fn trace(run: &Integration) -> Vec<(usize, String, &[Ball])> {
     let (mut last, mut lines) = (vec![(String::new(), false); names.len()], Vec::new());
     for (Key { step, quantity }, values) in run.trajectory.records.iter().filter(|_| run.traced) {
         if let Quantity::Iterate(stage, n) = *quantity {
-            let shown = vector(values, run.arithmetic);
+            let shown =
+                values.iter().take(COLUMNS).map(|entry| value(entry, run.arithmetic)).collect::<Vec<_>>().join(", ");
             last[stage] = (shown.clone(), n > 0 && (last[stage].1 || last[stage].0 == shown));
         }
         let label = match *quantity {
