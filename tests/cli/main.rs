@@ -8,7 +8,9 @@ mod emit;
 mod exponential;
 mod integrate;
 mod layers;
+mod oracle;
 mod reports;
+mod rounded;
 mod run;
 
 use serde_json::Value;
