@@ -6,6 +6,7 @@ mod derive;
 mod docs;
 mod emit;
 mod exponential;
+mod found;
 mod integrate;
 mod layers;
 mod oracle;
