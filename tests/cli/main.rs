@@ -9,6 +9,7 @@ mod exponential;
 mod found;
 mod integrate;
 mod layers;
+mod negation;
 mod oracle;
 mod reports;
 mod rounded;
