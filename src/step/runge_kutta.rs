@@ -9,11 +9,10 @@ use crate::algebra::{Ball, Scalar};
 use crate::error::Result;
 use crate::limits;
 use crate::method::Butcher;
-use nalgebra::DMatrix;
 use std::ops::Range;
 
 /// The most shorter steps that are tried in following a root.
-const ATTEMPTS: usize = 400;
+const ATTEMPTS: usize = 1000;
 
 pub struct RungeKutta<T: Real> {
     tableau: Butcher<T>,
@@ -43,11 +42,7 @@ impl<T: Real> RungeKutta<T> {
             balls.blocks().into_iter().filter(|block| all_stages || block.clone().any(|i| needed[i])).collect();
         let order = if balls.is_explicit() && !balls.is_linearly_implicit() { 0 } else { n };
         limits::EQUATIONS.check(order * blocks.iter().map(Range::len).max().unwrap_or(0))?;
-        let margin = |block: &Range<usize>| {
-            Margin::of(DMatrix::from_fn(block.len(), block.len(), |i, j| {
-                balls.a[block.start + i][block.start + j].to_f64()
-            }))
-        };
+        let margin = |block: &Range<usize>| Margin::of(block, |i, j| balls.a[i][j].to_f64());
         Ok(RungeKutta {
             has_equations: !balls.is_explicit() && !balls.is_linearly_implicit(),
             margins: blocks.iter().map(margin).collect(),
@@ -78,7 +73,7 @@ impl<T: Real> RungeKutta<T> {
         (y_next, error): (&mut [T], Option<&mut [T]>),
         tracer: &mut Tracer<T>,
     ) -> Result<Root> {
-        let usual = self.stages(system, (t, h), y, Start::Usual, tracer);
+        let usual = self.stages(system, (t, h), y, &Start::Usual, tracer);
         // A controller shortens a step that fails, and a calculation by hand goes where its printed values lead.
         let is_settled = usual.as_ref().map_or(
             error.is_some() || self.solver.sweeps.is_some() || !self.has_equations || system.is_linear(),
@@ -121,14 +116,15 @@ impl<T: Real> RungeKutta<T> {
             usual.is_ok() && found.iter().flatten().zip(self.slopes.iter().flatten()).zip(y.iter().cycle()).all(agrees)
         };
         // What is zero but for rounding differs by its own size, which is not worth a warning.
-        let is_rounding = agree_above(log_norm(found.iter().flatten()) - 0.75 * f64::from(h.bits()));
+        let size = log_norm(found.iter().flatten()).max(log_norm(y) - h.log_size());
+        let is_rounding = agree_above(size - 0.75 * f64::from(h.bits()));
         if !was_followed || agree_above(tolerance) {
             (self.slopes, self.scaled) = (found, None);
             self.factors.fill_with(|| None);
             return usual.map(|()| if was_followed { Root::Continuous } else { Root::Doubtful });
         }
         tracer.repeat();
-        self.stages(system, (t, h), y, Start::Known, tracer)?;
+        self.stages(system, (t, h), y, &Start::Known, tracer)?;
         Ok(if is_rounding { Root::Continuous } else { Root::Followed })
     }
 
@@ -144,13 +140,14 @@ impl<T: Real> RungeKutta<T> {
                 break;
             }
             let (theta, advance) = (h.like(next), h.like(next - reached));
-            for ((slope, increment), rate) in self.slopes.iter_mut().zip(&increments).zip(&rates) {
-                copy(slope, increment);
-                add_scaled(slope, &advance, rate);
-                slope.iter_mut().for_each(|entry| *entry /= &theta);
+            let mut before = increments.clone();
+            before.iter_mut().flatten().for_each(|entry| *entry /= &theta);
+            for ((slope, before), rate) in self.slopes.iter_mut().zip(&before).zip(&rates) {
+                copy(slope, before);
+                add_scaled(slope, &advance.over(&theta), rate);
             }
-            if !matches!(self.stages(system, (t, &h.times(&theta)), y, Start::Predicted, &mut Tracer::idle()), Ok(true))
-            {
+            let start = Start::Predicted { before: &before, is_near: next <= 1.4 * reached };
+            if !matches!(self.stages(system, (t, &h.times(&theta)), y, &start, &mut Tracer::idle()), Ok(true)) {
                 (stride, growth) = ((next - reached) / if reached == 0.0 { 16.0 } else { 3.0 }, 1.0);
                 continue;
             }
@@ -175,7 +172,7 @@ impl<T: Real> RungeKutta<T> {
         system: &mut dyn System<T>,
         (t, h): (&T, &T),
         y: &[T],
-        start: Start,
+        start: &Start<T>,
         tracer: &mut Tracer<T>,
     ) -> Result<bool> {
         if self.scaled.as_ref().is_some_and(|(known, _)| known != h) {
@@ -187,12 +184,12 @@ impl<T: Real> RungeKutta<T> {
         // The stage at whose point J was last taken, and the factors of I − hγJ there.
         let mut last: Option<(usize, Option<T::Factors>)> = None;
         let mut is_plain = true;
-        for ((block, factors), &margin) in self.blocks.iter().zip(&mut self.factors).zip(&self.margins) {
+        for ((block, factors), margin) in self.blocks.iter().zip(&mut self.factors).zip(&self.margins) {
             let i = block.start;
             if block.len() > 1 || !tableau.a[i][i].is_zero() {
                 let mut equations = Block { stages: block.clone(), scaled, t, h, y, slopes, jacobian, system, margin };
                 is_plain &= equations.solve(&self.solver, start, factors, tracer)?;
-                if !is_plain && start == Start::Predicted {
+                if !is_plain && matches!(start, Start::Predicted { .. }) {
                     break;
                 }
                 tracer.solved(block.clone(), h, y, slopes);

@@ -2,7 +2,7 @@
 
 use super::matrix::{self, Matrix};
 use super::real::{Real, add_scaled, combine, copy, log_norm};
-use super::root::{self, Margin};
+use super::root::Margin;
 use super::{System, Tracer};
 use crate::algebra::{Function, decimal};
 use crate::error::{Error, Result};
@@ -27,12 +27,12 @@ pub struct Solver {
 }
 
 /// Where Newton's method starts.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Start {
+pub(super) enum Start<'a, T> {
     /// As on paper.
     Usual,
-    /// At the slopes as they stand, giving up unless they are near a root.
-    Predicted,
+    /// At the slopes as they stand, giving up unless they are near a root. The slopes `before` give the stage values
+    /// of a shorter step, and `is_near` says that it was only a little shorter.
+    Predicted { before: &'a [Vec<T>], is_near: bool },
     /// At the slopes as they stand, which are a root.
     Known,
 }
@@ -83,7 +83,7 @@ pub(super) struct Block<'a, T> {
     pub slopes: &'a mut [Vec<T>],
     pub jacobian: &'a mut Matrix<T>,
     pub system: &'a mut dyn System<T>,
-    pub margin: Margin,
+    pub margin: &'a Margin,
 }
 
 /// 2^`log_size` for a message.
@@ -100,7 +100,7 @@ impl<T: Real> Block<'_, T> {
     }
 
     /// Kᵢ − f(tᵢ, Yᵢ) for each stage, end to end.
-    fn residual(&mut self) -> Result<Vec<T>> {
+    pub(super) fn residual(&mut self) -> Result<Vec<T>> {
         let mut residual = self.slopes[self.stages.clone()].concat();
         let mut slope = self.y.to_vec();
         for (i, part) in self.stages.clone().zip(residual.chunks_mut(self.y.len())) {
@@ -116,7 +116,7 @@ impl<T: Real> Block<'_, T> {
         factor(self.y.len() * self.stages.len(), |row, column| self.coupling(jacobians, row, column), name)
     }
 
-    fn coupling(&self, jacobians: &[Matrix<T>], row: usize, column: usize) -> T {
+    pub(super) fn coupling(&self, jacobians: &[Matrix<T>], row: usize, column: usize) -> T {
         let (n, first) = (self.y.len(), self.stages.start);
         jacobians[row / n][row % n][column % n].times(&self.scaled.a[first + row / n][first + column / n])
     }
@@ -163,7 +163,7 @@ impl<T: Real> Block<'_, T> {
         let is_small = |i: &usize| sizes.changes[*i] <= tolerance.max(sizes.scales[*i] + 2.0 - bits);
         let mut open: Vec<usize> = (0..sizes.changes.len()).filter(|i| !is_small(i)).collect();
         let is_cancelling = open.iter().any(|&i| sizes.changes[i] > sizes.scales[i] - 0.6 * bits);
-        if n > 0 && is_cancelling && sizes.change() <= sizes.scale() - 0.6 * bits {
+        if (n > 0 && is_cancelling || n >= MEASURED_FROM) && sizes.change() <= sizes.scale() - 0.6 * bits {
             let (noise, is_known) = self.noise(n >= MEASURED_FROM);
             // Pivoting spills the last digit of one correction into another.
             let floor = if is_known { sizes.change() } else { sizes.scale() } + 4.0 - bits;
@@ -181,15 +181,20 @@ impl<T: Real> Block<'_, T> {
     pub fn solve(
         &mut self,
         solver: &Solver,
-        start: Start,
+        start: &Start<T>,
         factors: &mut Option<T::Factors>,
         tracer: &mut Tracer<T>,
     ) -> Result<bool> {
-        if start != Start::Usual {
+        if let Start::Predicted { before, is_near } = *start {
             *factors = None;
-            return Ok(
-                self.newton(solver, start, factors, tracer)? && (start == Start::Known || self.has_passed_no_pole()?)
-            );
+            return Ok(self.is_clear_of_poles(is_near)?
+                && self.newton(solver, start, factors, tracer)?
+                && self.is_clear_of_poles(is_near)?
+                && self.is_straight_from(Some(before), factors.as_ref()));
+        }
+        if let Start::Known = start {
+            *factors = None;
+            return self.newton(solver, start, factors, tracer);
         }
         let mut slope = self.y.to_vec();
         let at_start = self
@@ -212,11 +217,16 @@ impl<T: Real> Block<'_, T> {
         let contracts = self.newton(solver, start, factors, tracer)?;
         // At an equilibrium y is a root for every h.
         let is_at_rest = self.slopes[..self.stages.end].iter().flatten().all(T::is_zero);
-        Ok(is_linear || is_at_rest || starts_clear && contracts && self.margin.holds_for(self.jacobian, self.h))
+        Ok(is_linear
+            || is_at_rest
+            || starts_clear
+                && contracts
+                && self.margin.holds_for(self.jacobian, self.h)
+                && self.is_straight_from(None, factors.as_ref()))
     }
 
     /// The Jacobian at each stage.
-    fn jacobians(&mut self) -> Result<Vec<Matrix<T>>> {
+    pub(super) fn jacobians(&mut self) -> Result<Vec<Matrix<T>>> {
         let mut jacobians = Vec::new();
         for i in self.stages.clone() {
             let (time, value) = self.point(i);
@@ -226,20 +236,12 @@ impl<T: Real> Block<'_, T> {
         Ok(jacobians)
     }
 
-    fn has_passed_no_pole(&mut self) -> Result<bool> {
-        let (jacobians, n) = (self.jacobians()?, self.y.len());
-        Ok(jacobians.iter().all(|jacobian| self.margin.holds_for(jacobian, self.h))
-            || root::has_passed_no_pole(n * self.stages.len(), |row, column| {
-                self.coupling(&jacobians, row, column).to_f64()
-            }))
-    }
-
     /// Returns whether its second correction was at most a quarter of the first, and the later ones fell too.
     /// By the Newton–Kantorovich theorem no other root is then as near to the start.
     fn newton(
         &mut self,
         solver: &Solver,
-        start: Start,
+        start: &Start<T>,
         factors: &mut Option<T::Factors>,
         tracer: &mut Tracer<T>,
     ) -> Result<bool> {
@@ -247,7 +249,7 @@ impl<T: Real> Block<'_, T> {
         let (mut first_scales, mut last_move, mut contracts) = (None, f64::INFINITY, true);
         for n in 0.. {
             tracer.iterate(self.stages.clone(), n, self.h, self.y, self.slopes);
-            if tracer.stops(&self.stages, n, done) || !contracts && start == Start::Predicted {
+            if tracer.stops(&self.stages, n, done) || !contracts && matches!(start, Start::Predicted { .. }) {
                 break;
             }
             let mut correction = self
