@@ -1,6 +1,6 @@
 //! One run from start to end in one arithmetic, with fixed steps or adaptive ones.
 
-use super::enclosure::Cancellation;
+use super::enclosure::{Cancellation, Guard};
 use super::exponential::ExponentialStepper;
 use super::real::Real;
 use super::system::Compiled;
@@ -91,8 +91,8 @@ struct Run<'a, T: Real> {
     trajectory: Trajectory,
 }
 
-/// If `is_guarded`, the right-hand side is enclosed in balls and taken at beyond their edge.
-pub fn run<T: Real>(job: &Job, bits: u32, is_guarded: bool) -> Result<Trajectory> {
+/// Under a `guard`, the right-hand side is enclosed in balls and taken at beyond their edge.
+pub fn run<T: Real>(job: &Job, bits: u32, guard: Guard) -> Result<Trajectory> {
     let Job { method, problem, grid, .. } = job;
     method.require_numbers()?;
     let n = problem.variables.len();
@@ -116,7 +116,7 @@ pub fn run<T: Real>(job: &Job, bits: u32, is_guarded: bool) -> Result<Trajectory
     };
     let number = |formula: &crate::syntax::Expr| Ok(T::from_ball(&formula.ball(bits + 8)?, bits));
     let y: Vec<T> = problem.initial.iter().map(number).collect::<Result<_>>()?;
-    let system = Compiled::new(problem, matches!(stepper, Stepper::Exponential(_)), bits, is_guarded)?;
+    let system = Compiled::new(problem, matches!(stepper, Stepper::Exponential(_)), bits, guard)?;
     let mut run = Run {
         job,
         stepper,

@@ -37,23 +37,43 @@ impl Cancellation {
     pub fn and(self, other: Cancellation) -> Cancellation {
         Cancellation { span: self.span.max(other.span), is_unresolved: self.is_unresolved || other.is_unresolved }
     }
+}
 
-    /// The precision from which a ball that holds zero is taken for zero.
-    pub fn tie_bits(&self) -> u32 {
-        TIE_BITS + 2 * self.span.min(WIDEST)
-    }
+/// The precision from which a ball that holds zero is taken for zero, in a run whose sums span so many bits.
+pub fn tie_bits(span: u32) -> u32 {
+    TIE_BITS + 2 * span.min(WIDEST)
+}
+
+/// Whether each value of a formula is made to err by more than rounding can make it.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Guard {
+    Off,
+    On,
+    /// On, at a precision of [`tie_bits`] or more.
+    Tied,
 }
 
 pub struct Enclosures {
     pub registers: Vec<Ball>,
     pub bits: u32,
+    pub guard: Guard,
     pub met: Cancellation,
+    /// Whether the formula has a `sign`, which the last place of an input can flip.
+    pub has_jumps: bool,
 }
 
 impl Enclosures {
-    /// An input, give or take its last place.
+    /// An input, give or take its last place, in which a small increment may have been lost. At a precision
+    /// far beyond all that the run has met it is taken as it stands, so that an equilibrium stays one.
     pub fn set(&mut self, register: usize, value: &Ball) {
-        self.registers[register] = value.with_precision(self.bits).widen_relative(self.bits);
+        let value = value.with_precision(self.bits);
+        self.registers[register] =
+            if self.has_jumps || self.guard != Guard::Tied { value.widen_relative(self.bits) } else { value };
+    }
+
+    /// Notes that two registers are added, here or in a step.
+    pub fn note_sum(&mut self, a: usize, b: usize) {
+        self.note(self.registers[a].log_size().zip(self.registers[b].log_size()).map(|(a, b)| (a - b).abs()));
     }
 
     fn note(&mut self, span: Option<f64>) {
@@ -70,7 +90,7 @@ impl Enclosures {
         });
         match function {
             Function::Sqrt if x.contains_zero() => x.sqrt_of_positive_part(),
-            Function::Sign if x.contains_zero() && self.bits >= self.met.tie_bits() => x.zero_like(),
+            Function::Sign if x.contains_zero() && self.guard == Guard::Tied => x.zero_like(),
             _ => x.apply(function),
         }
     }
@@ -78,7 +98,7 @@ impl Enclosures {
     pub fn run(&mut self, operations: &[(usize, Operation)]) {
         for &(target, operation) in operations {
             if let Operation::Add(a, b) | Operation::Subtract(a, b) = operation {
-                self.note(self.registers[a].log_size().zip(self.registers[b].log_size()).map(|(a, b)| (a - b).abs()));
+                self.note_sum(a, b);
             }
             let known = &self.registers;
             self.registers[target] = match operation {

@@ -6,7 +6,7 @@
 //! of the right-hand side is enclosed, though, and the coarser run errs by more than the enclosure allows.
 
 use super::drive::{self, Job, Trajectory};
-use super::enclosure::WIDEST;
+use super::enclosure::{Guard, WIDEST, tie_bits};
 use super::trace::Quantity;
 use crate::algebra::{Ball, decimal};
 use crate::error::{Error, Result};
@@ -63,7 +63,9 @@ fn merge(fine: &mut Trajectory, coarse: &Trajectory, bits: u32) {
 type Further<'a> = &'a dyn Fn(&Trajectory) -> Result<Vec<(Ball, usize)>>;
 
 pub fn integrate(job: &Job, arithmetic: Arithmetic, further: Further) -> Result<Trajectory> {
-    let Arithmetic::Digits(digits) = arithmetic else { return drive::run::<f64>(job, f64::MANTISSA_DIGITS, false) };
+    let Arithmetic::Digits(digits) = arithmetic else {
+        return drive::run::<f64>(job, f64::MANTISSA_DIGITS, Guard::Off);
+    };
     let tiny_step = (-job.grid.step.ball(16)?.to_float(16).get_exp().unwrap_or(0)).max(0) as u32;
     let mut bits = decimal::bits(digits)
         + job.grid.count.ilog2()
@@ -71,17 +73,24 @@ pub fn integrate(job: &Job, arithmetic: Arithmetic, further: Further) -> Result<
         + job.problem.dynamic_range().saturating_sub(16)
         + tiny_step.saturating_sub(16);
     let first_bits = bits;
+    let (mut span, mut last_span) = (0, 0);
     for round in 0..ROUNDS {
+        let guard = if round > 0 && bits >= tie_bits(span) { Guard::Tied } else { Guard::On };
         let (coarse, fine) =
-            rayon::join(|| drive::run::<Float>(job, bits, true), || drive::run::<Float>(job, bits + GAP, false));
+            rayon::join(|| drive::run::<Float>(job, bits, guard), || drive::run::<Float>(job, bits + GAP, Guard::Off));
         let (coarse, mut fine) = (coarse?, fine?);
         let met = coarse.cancellation;
-        if met.is_unresolved && bits < met.tie_bits() {
-            bits = met.tie_bits();
+        // A term that shrinks as the precision rises is rounding error, and no precision would resolve it.
+        if round == 0 || met.span.abs_diff(last_span) < GAP / 2 {
+            span = span.max(met.span);
+        }
+        last_span = met.span;
+        if met.is_unresolved && bits < tie_bits(span) {
+            bits = tie_bits(span);
             continue;
         }
         // A value that stays within its error of zero down to here is zero.
-        let zero_bits = if met.span > WIDEST { u32::MAX } else { 3 * first_bits + 200 + 4 * met.span };
+        let zero_bits = if span > WIDEST { u32::MAX } else { 3 * first_bits + 200 + 4 * span };
         merge(&mut fine, &coarse, bits);
         let others = further(&fine)?;
         let claimed = job

@@ -1,6 +1,6 @@
 //! Formulas compiled to a list of operations on registers, with each repeated part computed once.
 
-use super::enclosure::{Cancellation, Enclosures, Operation};
+use super::enclosure::{Cancellation, Enclosures, Guard, Operation};
 use super::real::Real;
 use crate::algebra::{Ball, Function};
 use crate::error::Result;
@@ -14,8 +14,6 @@ pub struct Program<T> {
     outputs: Vec<usize>,
     /// The same registers in balls.
     enclosures: Enclosures,
-    /// Whether each result is moved past the edge of its enclosure, so that a run shows what rounding may do.
-    is_guarded: bool,
 }
 
 struct Compiler<'a, T> {
@@ -83,7 +81,7 @@ impl<T: Real> Program<T> {
         formulas: impl IntoIterator<Item = &'a Expr>,
         variables: &[String],
         bits: u32,
-        is_guarded: bool,
+        guard: Guard,
     ) -> Result<Program<T>> {
         let program = Program {
             registers: vec![T::from_f64(0.0, bits); variables.len() + 1],
@@ -92,14 +90,17 @@ impl<T: Real> Program<T> {
             enclosures: Enclosures {
                 registers: vec![Ball::zero(bits); variables.len() + 1],
                 bits,
+                guard,
                 met: Cancellation::default(),
+                has_jumps: false,
             },
-            is_guarded,
         };
         let inputs = ["t"].into_iter().chain(variables.iter().map(String::as_str)).zip(0..).collect();
         let mut compiler = Compiler { program, inputs, constants: HashMap::new(), known: HashMap::new(), bits };
         compiler.program.outputs =
             formulas.into_iter().map(|formula| compiler.compile(formula)).collect::<Result<_>>()?;
+        let is_jump = |operation| matches!(operation, Operation::Apply(f, _) if Function::NAMES[f].1 == Function::Sign);
+        compiler.program.enclosures.has_jumps = compiler.program.operations.iter().any(|&(_, own)| is_jump(own));
         Ok(compiler.program)
     }
 
@@ -113,13 +114,19 @@ impl<T: Real> Program<T> {
             self.enclosures.set(register, &value.to_ball());
         }
         self.enclosures.run(&self.operations);
+        if self.outputs.len() == y.len() {
+            for (i, &slope) in self.outputs.iter().enumerate() {
+                self.enclosures.note_sum(i + 1, slope);
+            }
+        }
         self.outputs.iter().map(|&register| &self.enclosures.registers[register])
     }
 
     /// The value of each formula.
     pub fn run(&mut self, t: &T, y: &[T]) -> impl Iterator<Item = &T> {
-        let is_enclosed = self.is_guarded && self.enclose(t, y).all(Ball::is_finite);
-        self.enclosures.met.is_unresolved |= self.is_guarded && !is_enclosed;
+        let is_guarded = self.enclosures.guard != Guard::Off;
+        let is_enclosed = is_guarded && self.enclose(t, y).all(Ball::is_finite);
+        self.enclosures.met.is_unresolved |= is_guarded && !is_enclosed;
         if is_enclosed {
             for &register in &self.outputs {
                 let ball = &self.enclosures.registers[register];

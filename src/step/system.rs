@@ -1,7 +1,7 @@
 //! What a stepper asks of a differential equation.
 
 use super::Problem;
-use super::enclosure::Cancellation;
+use super::enclosure::{Cancellation, Guard};
 use super::matrix::Matrix;
 use super::program::Program;
 use super::real::Real;
@@ -31,20 +31,19 @@ pub struct Compiled<'a, T> {
     slope: Program<T>,
     jacobian: Option<Program<T>>,
     drift: Option<Program<T>>,
-    is_guarded: bool,
+    guard: Guard,
 }
 
 impl<'a, T: Real> Compiled<'a, T> {
-    /// With `nonlinear` the slope is g, the right-hand side less A y. If `is_guarded`, each value errs by
-    /// more than rounding can make it.
-    pub fn new(problem: &'a Problem, nonlinear: bool, bits: u32, is_guarded: bool) -> Result<Compiled<'a, T>> {
+    /// With `nonlinear` the slope is g, the right-hand side less A y.
+    pub fn new(problem: &'a Problem, nonlinear: bool, bits: u32, guard: Guard) -> Result<Compiled<'a, T>> {
         let formulas = if nonlinear { &problem.split()?.remainder } else { &problem.rhs };
         Ok(Compiled {
             problem,
-            slope: Program::compile(formulas, &problem.variables, bits, is_guarded)?,
+            slope: Program::compile(formulas, &problem.variables, bits, guard)?,
             jacobian: None,
             drift: None,
-            is_guarded,
+            guard,
         })
     }
 
@@ -93,7 +92,7 @@ impl<T: Real> System<T> for Compiled<'_, T> {
                 entries.iter().map(|(.., formula)| formula),
                 &self.problem.variables,
                 t.bits(),
-                self.is_guarded,
+                self.guard,
             )?),
         };
         entries
@@ -105,12 +104,9 @@ impl<T: Real> System<T> for Compiled<'_, T> {
     fn drift(&mut self, t: &T, y: &[T], out: &mut [T]) -> Result<()> {
         let program = match &mut self.drift {
             Some(program) => program,
-            empty => empty.insert(Program::compile(
-                &self.problem.drift(),
-                &self.problem.variables,
-                t.bits(),
-                self.is_guarded,
-            )?),
+            empty => {
+                empty.insert(Program::compile(&self.problem.drift(), &self.problem.variables, t.bits(), self.guard)?)
+            }
         };
         out.iter_mut().zip(program.run(t, y)).try_for_each(|(out, value)| store(out, value, "∂f/∂t", (t, y)))
     }
