@@ -95,7 +95,25 @@ impl Target {
         );
     }
 
+    /// A large component, a zero one and a wrong root do not fool the program.
+    fn is_not_fooled(&self) {
+        let small = r#"backward-euler --ode "x' = 0" --ode "y' = -1e12*y^2" --initial "x(0) = 1e8, y(0) = 1e-9" --steps 1 --to 1"#;
+        assert!((self.result(small, "")[2] / ((4001f64.sqrt() - 1.0) / 2e12) - 1.0).abs() < 1e-13);
+        let zero =
+            r#"dopri5 --ode "x' = -x" --ode "y' = 0" --initial "x(0) = 1, y(0) = 0" --to 1 --rtol 1e-6 --atol 0"#;
+        self.matches_kutta(zero, "", 1e-12);
+        // Newton's method goes to the negative root of 2Y² − Y = 0.01.
+        let folder =
+            self.write(r#"backward-euler --ode "y' = 10*y*(1 - y)" --initial "y(0) = 0.01" --steps 1 --to 0.2"#, "");
+        let (run, builds) = self.run.split_last().unwrap();
+        for line in builds {
+            tool(folder.path(), line);
+        }
+        assert!(!attempt(folder.path(), run).status.success(), "{}", self.language);
+    }
+
     fn test(&self) {
+        self.is_not_fooled();
         METHODS.iter().for_each(|method| self.matches_kutta(&format!("{method} {PROBLEM}"), "", 1e-12));
         ["dopri5", "radau-iia:2", "krogstad"]
             .iter()

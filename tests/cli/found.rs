@@ -97,7 +97,7 @@ fn is_always_found(name: &str, seed: u64) -> usize {
         .iter()
         .map(|row| row.iter().map(|entry| entry.parse().unwrap()).collect())
         .collect();
-    let count = std::env::var("KUTTA_TRIALS").map_or(4, |count| count.parse().unwrap());
+    let count = trials(4);
     let mut answered = 0;
     for _ in 0..count {
         let wider = if kind == "implicit" || s <= 2 {

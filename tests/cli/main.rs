@@ -12,6 +12,7 @@ mod layers;
 mod negation;
 mod oracle;
 mod reports;
+mod roots;
 mod rounded;
 mod run;
 
@@ -86,6 +87,11 @@ fn number(value: &Value) -> f64 {
     value.as_str().and_then(|text| text.parse().ok()).unwrap_or_else(|| panic!("{value} is not a decimal in a string"))
 }
 
+/// How many seeded trials a test makes. `KUTTA_TRIALS` asks for more than the `usual` number.
+fn trials(usual: u64) -> u64 {
+    std::env::var("KUTTA_TRIALS").map_or(usual, |count| count.parse().unwrap())
+}
+
 fn items(value: &Value) -> &[Value] {
     value.as_array().expect("a list")
 }
@@ -107,16 +113,21 @@ fn snapshot(name: &str, text: &str) {
     });
 }
 
-/// Runs another program, which must succeed, and returns what it printed.
 #[track_caller]
-fn tool(folder: &Path, line: &str) -> String {
+fn attempt(folder: &Path, line: &str) -> std::process::Output {
     let words = shlex::split(line).unwrap();
     let program = if words[0].starts_with("./") { folder.join(&words[0]) } else { words[0].clone().into() };
-    let output = std::process::Command::new(program)
+    std::process::Command::new(program)
         .args(&words[1..])
         .current_dir(folder)
         .output()
-        .unwrap_or_else(|error| panic!("{line}: {error}"));
+        .unwrap_or_else(|error| panic!("{line}: {error}"))
+}
+
+/// Runs another program, which must succeed, and returns what it printed.
+#[track_caller]
+fn tool(folder: &Path, line: &str) -> String {
+    let output = attempt(folder, line);
     let [stdout, stderr] = [&output.stdout, &output.stderr].map(|bytes| String::from_utf8_lossy(bytes).into_owned());
     assert!(output.status.success(), "{line}\n{stdout}{stderr}");
     stdout

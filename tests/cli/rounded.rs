@@ -130,9 +130,8 @@ fn trial(generate: fn(&mut Rng) -> Tableau, seed: u64) -> (bool, Option<String>)
     )
 }
 
-/// `KUTTA_TRIALS` asks for more than CI runs.
 fn holds_on(kind: &str, generate: fn(&mut Rng) -> Tableau) {
-    let count = std::env::var("KUTTA_TRIALS").map_or(150, |count| count.parse().unwrap());
+    let count = trials(150);
     let trials: Vec<(bool, Option<String>)> = (0..count).into_par_iter().map(|seed| trial(generate, seed)).collect();
     let decided = trials.iter().filter(|(is_decided, _)| *is_decided).count();
     let wrong: Vec<String> = trials.into_iter().filter_map(|(_, wrong)| wrong).collect();
