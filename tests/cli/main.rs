@@ -11,6 +11,7 @@ mod integrate;
 mod layers;
 mod negation;
 mod oracle;
+mod reading;
 mod reports;
 mod roots;
 mod rounded;
