@@ -198,7 +198,7 @@ impl Document {
         self.table(&[], rows);
         if let Some(rounded) = analysis.rounded()? {
             self.text(format!(
-                "The entries are rounded. This is about the methods within their {} that have exactly the structure they have to those digits.",
+                "The entries are known to {}. This is about the methods so close to them that have the structure which holds to those digits.",
                 counted(rounded.digits, "digit")
             ));
         }
