@@ -16,6 +16,7 @@ mod reports;
 mod roots;
 mod rounded;
 mod run;
+mod verdicts;
 
 use serde_json::Value;
 use std::path::{Path, PathBuf};
