@@ -23,6 +23,8 @@ pub struct Request<'a> {
     pub command: String,
     /// The order, and the embedded order if there is one.
     pub orders: Vec<usize>,
+    /// Whether an order is only a lower bound.
+    pub is_open: bool,
     /// A problem makes the file a complete program.
     pub run: Option<(&'a Problem, Grid, Option<Control>)>,
 }
@@ -44,10 +46,13 @@ pub fn emit(method: &Method, request: &Request) -> Result<String> {
     let dialect = Dialect::new(request.language, request.precision)?;
     let name = identifier(&method.name);
     let camel: String = name.split('_').map(|word| word[..1].to_uppercase() + &word[1..]).collect();
-    let orders = match request.orders[..] {
-        [order, embedded] => format!("order {order}, embedded order {embedded}"),
-        _ => format!("order {}", request.orders.first().unwrap_or(&0)),
-    };
+    let least = if request.is_open { "at least " } else { "" };
+    let orders: Vec<String> = ["order", "embedded order"]
+        .iter()
+        .zip(&request.orders)
+        .map(|(row, order)| format!("{row} {least}{order}"))
+        .collect();
+    let orders = orders.join(", ");
     let summary = format!(
         "{}: {}, {} stages, {orders}.",
         method.about.title.as_ref().unwrap_or(&method.name),

@@ -281,7 +281,7 @@ pub fn convergence(study: &ConvergenceStudy, judgements: &[Judgement]) -> Value 
             })
         };
         let stiff = method.stiff_order.map(|(strong, weak)| json!({"strong": strong, "weak": weak}));
-        json!({"method": method.name, "order": method.order, "stiff_order": stiff, "levels": method.convergence.levels.iter().enumerate().map(level).collect::<Value>()})
+        json!({"method": method.name, "order": (!method.is_open).then_some(method.order), "stiff_order": stiff, "levels": method.convergence.levels.iter().enumerate().map(level).collect::<Value>()})
     };
     json!({"methods": study.methods.iter().map(method).collect::<Value>(), "claims": judgements.iter().map(claim).collect::<Value>()})
 }

@@ -237,9 +237,15 @@ impl Document {
             let stiff = method
                 .stiff_order
                 .map_or(String::new(), |(strong, weak)| format!("; stiff order {strong} strong, {weak} weak"));
+            let least = if method.is_open { "at least " } else { "" };
             self.heading(
                 level + 1,
-                format!("{}: predicted order {}, local order {}{stiff}", method.name, method.order, method.order + 1),
+                format!(
+                    "{}: predicted order {least}{}, local order {least}{}{stiff}",
+                    method.name,
+                    method.order,
+                    method.order + 1
+                ),
             );
             let row = |(i, own): (usize, &crate::step::Level)| {
                 let pair = |local: bool| {

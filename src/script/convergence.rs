@@ -18,6 +18,8 @@ const QUANTITIES: [&str; 3] = ["observed_order", "observed_local_order", "error"
 pub struct Studied {
     pub name: String,
     pub order: usize,
+    /// Whether that is only a lower bound.
+    pub is_open: bool,
     /// The strong and the weak one.
     pub stiff_order: Option<(usize, usize)>,
     pub convergence: Convergence,
@@ -58,6 +60,7 @@ pub fn study_convergence(
         Ok(Studied {
             name: analysis.method.name.clone(),
             order,
+            is_open: analysis.orders()?.main.is_open(),
             stiff_order: analysis.stiff_order()?.map(|stiff| (stiff.strong, stiff.weak)),
             convergence,
         })

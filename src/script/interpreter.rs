@@ -189,6 +189,7 @@ impl Session {
             coefficients_only: options.coefficients_only,
             command: format!("kutta run {script} --out DIR"),
             orders: analysis.orders()?.each(),
+            is_open: analysis.orders()?.rows().any(|row| row.is_open()),
             run: None,
         };
         emit::emit(&analysis.method, &request)
