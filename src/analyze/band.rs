@@ -10,6 +10,9 @@ use crate::algebra::{Affine, Decided, Scalar, Undecided, UniPoly};
 use rug::Rational;
 use std::cmp::Ordering;
 
+/// Coefficients with this many sure bits can spare what a plain sum of their errors loses.
+const SHARP_BITS: i64 = 128;
+
 /// An interval of the positive axis between two roots, and the sign there if it is sure.
 struct Stretch {
     /// Outer bounds. The last stretch has no end.
@@ -35,16 +38,40 @@ fn band(coefficients: &[Affine]) -> Option<(UniPoly, UniPoly)> {
     Some((centre.clone(), &centre * &centre - width))
 }
 
+/// The two edges of a wider band, for sharp coefficients. Their roots come in close pairs, which are far slower
+/// to isolate in one polynomial than in two.
+fn edges(coefficients: &[Affine]) -> Option<[UniPoly; 2]> {
+    let (mut lower, mut upper) = (Vec::new(), Vec::new());
+    for ball in coefficients.iter().map(Affine::to_ball) {
+        let (low, high) = ball.bounds().filter(|_| ball.is_zero() || ball.accurate_bits() >= SHARP_BITS)?;
+        lower.push(low);
+        upper.push(high);
+    }
+    Some([lower, upper].map(UniPoly::new))
+}
+
 fn stretches(coefficients: &[Affine]) -> Decided<Vec<Stretch>> {
     let coefficients = &coefficients[coefficients.iter().take_while(|c| c.vanishes()).count()..];
+    let precision = coefficients.first().ok_or_else(Undecided::coarse)?.centre().precision().min(512);
+    if let Some([lower, upper]) = edges(coefficients) {
+        let mut roots = [signs::positive_roots(&lower, precision)?, signs::positive_roots(&upper, precision)?].concat();
+        roots.sort();
+        if roots.windows(2).all(|pair| pair[0].1 < pair[1].0) {
+            return Ok(between_roots(&roots, &lower, &(&lower * &upper)));
+        }
+    }
     let (centre, sure) = band(coefficients).ok_or_else(Undecided::coarse)?;
-    let roots = signs::positive_roots(&sure, coefficients[0].centre().precision().min(512))?;
+    Ok(between_roots(&signs::positive_roots(&sure, precision)?, &centre, &sure))
+}
+
+/// Where `sure` is positive, the sign is that of `centre`.
+fn between_roots(roots: &[(Rational, Rational)], centre: &UniPoly, sure: &UniPoly) -> Vec<Stretch> {
     let stretch = |(i, x): (usize, Rational)| Stretch {
         from: if i == 0 { Rational::new() } else { roots[i - 1].0.clone() },
         to: roots.get(i).map(|(_, high)| high.clone()),
         sign: (sure.at(&x) > 0).then(|| centre.at(&x).cmp0()),
     };
-    Ok(signs::points_between(&roots).into_iter().enumerate().map(stretch).collect())
+    signs::points_between(roots).into_iter().enumerate().map(stretch).collect()
 }
 
 /// The end lies between the first doubt and the first point that is surely negative.
@@ -85,7 +112,7 @@ mod tests {
     /// Coefficients that are each off by up to 10^`place`.
     fn uncertain(coefficients: &[i64], place: i64) -> Vec<Affine> {
         let error = Ball::rational(&decimal::power_of_ten(place), 64);
-        coefficients.iter().enumerate().map(|(k, &c)| Affine::uncertain(Ball::integer(c, 128), &error, k)).collect()
+        coefficients.iter().enumerate().map(|(k, &c)| Affine::uncertain(Ball::integer(c, 256), &error, k)).collect()
     }
 
     fn ends(coefficients: &[i64], place: i64) -> [f64; 2] {
@@ -98,6 +125,13 @@ mod tests {
         let [low, high] = ends(&[4, 0, -1], -4);
         // The extreme polynomials have their roots at 2 ± 1.75e-4.
         assert!((1.999..1.99982).contains(&low) && (2.00018..2.001).contains(&high), "{low} {high}");
+    }
+
+    #[test]
+    fn sharp_coefficients_give_the_same_end() {
+        for coefficients in [&[9, 0, -1][..], &[3, -7, 5, -1], &[6, 1, -1]] {
+            assert!(ends(coefficients, -50).iter().all(|end| (end - 3.0).abs() < 1e-15));
+        }
     }
 
     #[test]
