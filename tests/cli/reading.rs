@@ -68,3 +68,14 @@ fn a_second_row_of_weights_gets_its_diagnosis() {
     assert_eq!(orders(&swapped), json!([2, 3, []]));
     assert!(swapped["warnings"][0].as_str().unwrap().contains("exchanged"));
 }
+
+#[test]
+fn a_heading_is_no_row_and_a_number_in_the_corner_gets_a_note() {
+    let report = checked("0,,\n1,1,\nWeights,,\n,1/2,1/2\n", 0);
+    assert_eq!(json!([report["order"], report["embedded_order"]]), json!([2, null]));
+    let report = checked("0 |\n1 | 1\n--+---\n2 | 1/2 1/2\n", 0);
+    assert_eq!(
+        json!([report["order"], report["warnings"]]),
+        json!([2, ["The `2` before a row of weights is no node, and was not read."]])
+    );
+}

@@ -176,6 +176,14 @@ pub fn arrange(mut rows: Vec<Row>, has_nodes: bool, constants: Constants) -> Res
     {
         return Err(bad!(total.place, "a row of totals is no part of a tableau").with_help("take it out"));
     }
+    // A word alone on its line heads the weights, and is no row of zeros.
+    let (count, is_alone) = (rows.len(), |row: &Row| row.cells[1..].iter().all(|cell| cell.text.is_empty()));
+    if let Some(heading) = (count.saturating_sub(3)..count.saturating_sub(1))
+        .find(|&i| is_alone(&rows[i]) && (rows[i].is_prose(constants, has_nodes) || rows[i].label().is_some()))
+    {
+        rows[heading + 1].after_rule |= rows[heading].after_rule;
+        rows.remove(heading);
+    }
     // Weights may go by any name, such as `order 5`.
     rows.iter_mut()
         .rev()
@@ -260,6 +268,9 @@ fn assemble(rows: &[Row], mut entries: Vec<Entries>, layout: Layout) -> Result<T
         labels.reverse();
     }
     let mut tableau = TableauText { b: weights.remove(0), ..TableauText::default() };
+    for corner in rows[split..].iter().filter(|row| layout.corner && !row.is_unnumbered()).map(|row| &row.cells[0]) {
+        tableau.notes.push(format!("The `{}` before a row of weights is no node, and was not read.", corner.text));
+    }
     for row in &entries {
         tableau.c.extend(layout.nodes.then(|| row[0].clone()));
         tableau.a.push(filled(&row[layout.nodes.into()..]));
