@@ -36,12 +36,9 @@ bench: build
 	@.ci/venv $(TARGET)/peers nodepy six 'kauri[full]' tqdm sympy mpmath numpy
 	@for part in peers commands emitted; do $(TARGET)/peers/bin/python -B benches/$$part.py $(abspath $(KUTTA)) || exit; done
 
-# The test harness and FLINT's caches keep blocks to the end, so only those that nothing points to count.
 valgrind: tools
 	@.ci/need valgrind
-	cargo test --release --locked --lib --config \
-		"target.'cfg(all())'.runner = 'valgrind -q --error-exitcode=1 --leak-check=full --show-leak-kinds=definite,indirect --errors-for-leak-kinds=definite,indirect'" \
-		algebra:: -- --test-threads 1
+	cargo test --release --locked --lib --config "target.'cfg(all())'.runner = '.ci/memcheck'" algebra:: -- --test-threads 1
 
 fuzz: tools
 	@cargo fuzz --version > /dev/null 2>&1 || cargo install cargo-fuzz --locked
