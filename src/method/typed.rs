@@ -4,7 +4,7 @@ use super::{Butcher, Direction, Exponential, Method, Operator, Operators, Scheme
 use crate::algebra::{Exact, Function, decimal};
 use crate::error::{Error, Result, bad};
 use crate::syntax::tableau::TableauText;
-use crate::syntax::{Comparison, Domain, Exacts, Expr, Kind};
+use crate::syntax::{Domain, Exacts, Expr, Kind};
 
 /// The digits of entries that cannot be exact.
 const DIGITS: usize = 60;
@@ -105,14 +105,16 @@ impl Method {
             .filter(|(_, stated)| !stated)
             .for_each(|(node, _)| *node = Expr::name(Method::ROW_SUM));
         let mut method = Method::new(text.name.unwrap_or_else(|| name.into()), scheme);
-        for relation in &text.relations {
+        for (relation, comparison) in &text.restrictions {
             let value = relation.symbolic().or_else(|_| relation.exact())?;
-            method.restrict(value, Comparison::Equal).ok_or_else(|| bad!(relation.span, "this relation is false"))?;
+            method.restrict(value, *comparison).ok_or_else(|| bad!(relation.span, "this relation is false"))?;
         }
         Ok(Method {
             parameters: method.free(),
             typed: Some(typed).filter(|_| !exponential),
             inexact,
+            a_stable_only: text.a_stable_only,
+            may_be_empty: text.may_be_empty,
             notes: text.notes,
             ..method
         })

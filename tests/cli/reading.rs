@@ -79,3 +79,12 @@ fn a_heading_is_no_row_and_a_number_in_the_corner_gets_a_note() {
         json!([2, ["The `2` before a row of weights is no node, and was not read."]])
     );
 }
+
+#[test]
+fn a_family_keeps_its_restrictions() {
+    let family = json("derive --stages 2 --order 2 --set 'c2 > 1/3, c2 <= 1'").to_string();
+    let read = piped("show - --format json", &family).exits(0).json();
+    assert_eq!(json!([read["nonzero"], read["inequalities"]]), json!([["c2"], ["c2 - 1/3 > 0", "c2 - 1 <= 0"]]));
+    piped("show - --set c2=1", &family).exits(0);
+    assert_ne!(piped("show - --set c2=2", &family).status, 0);
+}

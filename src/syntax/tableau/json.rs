@@ -3,7 +3,7 @@
 use super::roles::Unread;
 use super::{Part, TableauText, cell, pattern};
 use crate::error::{Result, Span, bad};
-use crate::syntax::{Expr, Kind};
+use crate::syntax::{Calls, Comparison, Expr, Kind, Relation, parse_relations};
 use serde_json::Value;
 
 /// The newest version of the format.
@@ -48,6 +48,19 @@ impl Reader<'_> {
         self.list(value, Reader::entry)
     }
 
+    /// `c2 - 1/3 > 0`, as a value and how it compares with zero.
+    fn inequality(&mut self, value: &Value) -> Result<(Expr, Comparison)> {
+        let text = value.as_str().map_or_else(|| value.to_string(), String::from);
+        let place = self.place(&text);
+        let relations = parse_relations(&Span::of("", text), Calls::Builtin).map_err(|error| error.moved_to(&place))?;
+        let [Relation { left, right: Some((comparison, right)), .. }] = &relations[..] else {
+            return Err(bad!(place, "expected one inequality, such as \"c2 > 0\""));
+        };
+        let mut difference = left.clone().minus(right.clone());
+        difference.relocate(&place);
+        Ok((difference, *comparison))
+    }
+
     fn tableau(&mut self, value: &Value) -> Result<TableauText> {
         let (mut tableau, mut error, mut seen) = (TableauText::default(), None, Vec::new());
         for (key, value) in value.as_object().into_iter().flatten().filter(|(_, value)| !value.is_null()) {
@@ -88,11 +101,14 @@ impl Reader<'_> {
                             .with_help("take one out, or narrow the request with --set")),
                     };
                 }
-                (_, "relations") => tableau.relations = self.vector(value)?,
-                (_, "inequalities") if value.as_array().is_some_and(|all| !all.is_empty()) => {
-                    tableau.notes.push("The inequalities on the parameters were not read.".into())
+                (_, "relations" | "nonzero") => {
+                    let comparison = if key == "nonzero" { Comparison::Unequal } else { Comparison::Equal };
+                    tableau.restrictions.extend(self.vector(value)?.into_iter().map(|value| (value, comparison)));
                 }
-                (_, "version" | "free" | "nonzero" | "inequalities" | "decimals") => {}
+                (_, "inequalities") => tableau.restrictions.extend(self.list(value, Reader::inequality)?),
+                (_, "a_stable_only") => tableau.a_stable_only = *value == true,
+                (_, "may_be_empty") => tableau.may_be_empty = *value == true,
+                (_, "version" | "free" | "decimals") => {}
                 _ if let Some(numbers) = numbers(value) => {
                     tableau.unread.push(Unread { name: key.clone(), value: numbers.at(&place) })
                 }

@@ -12,7 +12,7 @@ mod shape;
 
 pub use cell::split_on_spaces;
 
-use super::Expr;
+use super::{Comparison, Expr};
 use crate::error::{Result, Span, bad};
 use crate::limits;
 
@@ -40,8 +40,10 @@ pub struct TableauText {
     pub directions: Vec<Option<Vec<Expr>>>,
     /// For an exponential method: what multiplies y in each stage and then in the result.
     pub propagators: Option<Vec<Expr>>,
-    /// For a family: values that vanish on its members.
-    pub relations: Vec<Expr>,
+    /// For a family: values, and how they compare with zero on its members.
+    pub restrictions: Vec<(Expr, Comparison)>,
+    pub a_stable_only: bool,
+    pub may_be_empty: bool,
     pub name: Option<String>,
     /// How the reader took what could be taken otherwise.
     pub notes: Vec<String>,
