@@ -12,6 +12,7 @@ mod layers;
 mod negation;
 mod oracle;
 mod reading;
+mod released;
 mod reports;
 mod roots;
 mod rounded;
