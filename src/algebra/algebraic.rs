@@ -147,6 +147,15 @@ macro_rules! operator {
 }
 operator!(Add add qqbar_add, Sub sub qqbar_sub, Mul mul qqbar_mul);
 
+impl UniPoly {
+    /// The distinct real roots, from the left.
+    pub fn real_roots(&self) -> Vec<Algebraic> {
+        let mut roots: Vec<Algebraic> = self.factors().iter().flat_map(|(f, _)| Algebraic::real_roots_of(f)).collect();
+        roots.sort();
+        roots
+    }
+}
+
 impl PartialEq for Algebraic {
     fn eq(&self, other: &Algebraic) -> bool {
         unsafe { flint::qqbar_equal(&self.0, &other.0) != 0 }

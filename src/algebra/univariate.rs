@@ -1,7 +1,7 @@
 //! Polynomials in one variable over the rationals.
 
+use super::Ball;
 use super::ffi::{Fmpq, FmpzPoly, initialised};
-use super::{Algebraic, Ball};
 use flint3_sys as flint;
 use rug::Rational;
 use std::ops::{Add, Mul, Neg, Sub};
@@ -139,13 +139,6 @@ impl UniPoly {
             flint::fmpz_poly_factor_clear(&mut list);
             factors
         }
-    }
-
-    /// The distinct real roots, from the left.
-    pub fn real_roots(&self) -> Vec<Algebraic> {
-        let mut roots: Vec<Algebraic> = self.factors().iter().flat_map(|(f, _)| Algebraic::real_roots_of(f)).collect();
-        roots.sort();
-        roots
     }
 
     /// Disjoint enclosures of the distinct real roots, from the left. Far quicker than
