@@ -5,6 +5,17 @@ use super::{Abandoned, Deadline};
 use crate::algebra::{Bindings, Dense, Exact, Poly, Ring, UniPoly};
 use crate::limits;
 
+/// A value without θ as numerator and denominator in `ring`.
+pub(super) fn fraction(value: &Exact, ring: &Ring) -> (Poly, Poly) {
+    match (value.as_function(), value.as_rational()) {
+        (Some(function), _) => (function.numerator().in_ring(ring), function.denominator().in_ring(ring)),
+        (_, rational) => {
+            let rational = rational.cloned().unwrap_or_default();
+            (Poly::constant(ring, rational.numer()), Poly::constant(ring, rational.denom()))
+        }
+    }
+}
+
 #[derive(Clone)]
 pub struct Equation {
     pub poly: Poly,
@@ -202,11 +213,11 @@ impl Branch {
     /// Moves to a larger number field, in which `variable` is a number.
     pub fn extend(&mut self, variable: usize, extension: Extension, deadline: Deadline) -> Result<(), Failure> {
         let (ring, theta) = (self.ring.clone(), self.theta());
-        let fraction = |poly: &UniPoly| {
+        let in_theta = |poly: &UniPoly| {
             let value = Dense::from(poly).at(&Exact::from(&Poly::variable(&ring, theta)));
-            super::search::fraction(&value, &ring)
+            fraction(&value, &ring)
         };
-        let (old, value) = (fraction(&extension.old_generator), fraction(&extension.root));
+        let (old, value) = (in_theta(&extension.old_generator), in_theta(&extension.root));
         self.modulus = extension.modulus.clone();
         self.rewrite(&[variable, theta], deadline, |poly| {
             substituted(&substituted(poly, theta, &old.0, &old.1)?, variable, &value.0, &value.1)

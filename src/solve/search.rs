@@ -1,6 +1,6 @@
 //! The search through cases: what to do next with a branch, and what to make of a finished one.
 
-use super::branch::{Branch, Empty, Failure};
+use super::branch::{Branch, Empty, Failure, fraction};
 use super::{Abandoned, Deadline, Solution, System, extension, groebner};
 use crate::algebra::{Algebraic, Bindings, Dense, Exact, Field, Poly, Ring, UniPoly};
 use crate::error::{Error, Result};
@@ -9,17 +9,6 @@ use crate::error::{Error, Result};
 const SMALL: usize = 80;
 /// The name of θ, which no script can write.
 const THETA: &str = "θ of the field";
-
-/// A value without θ as numerator and denominator in `ring`.
-pub(super) fn fraction(value: &Exact, ring: &Ring) -> (Poly, Poly) {
-    match (value.as_function(), value.as_rational()) {
-        (Some(function), _) => (function.numerator().in_ring(ring), function.denominator().in_ring(ring)),
-        (_, rational) => {
-            let rational = rational.cloned().unwrap_or_default();
-            (Poly::constant(ring, rational.numer()), Poly::constant(ring, rational.denom()))
-        }
-    }
-}
 
 pub(super) struct Search {
     system: System,
