@@ -2,6 +2,7 @@
 
 pub mod check;
 mod document;
+mod escape;
 pub mod json;
 pub mod methods;
 pub mod numbers;

@@ -2,6 +2,7 @@
 
 use super::math::Notation;
 use crate::report::document::{Block, Document, Equation, Inline, Line, Tone};
+use crate::report::escape::xml_escape as escape;
 
 const STYLE: &str = "body{max-width:62rem;margin:2rem auto;padding:0 1rem;font:16px/1.5 system-ui,sans-serif;color:#1a1a1a;background:#fff}
 h1{font-size:1.6rem;border-bottom:1px solid #ccc;margin-top:2.5rem}h2{font-size:1.2rem;margin-top:2rem}h3{font-size:1rem}
@@ -10,11 +11,6 @@ th{border-bottom:1px solid #888}.data tr:nth-child(even){background:#f4f4f4}code
 .aligned td{padding:.3rem .15rem;white-space:nowrap}.aligned td:first-child{text-align:right;padding-left:1.5rem}
 .butcher td{text-align:center;white-space:nowrap}.butcher td:first-child{border-right:1px solid}.butcher .weights td{border-top:1px solid}
 .good{color:#00704a}.caution{color:#9a5b00}.bad{color:#b3261e;font-weight:600}svg{max-width:100%;height:auto}";
-
-pub fn escape(text: &str) -> String {
-    let plain = text.replace(|c: char| c.is_control() && c != '\n' || c == '\u{fffe}' || c == '\u{ffff}', " ");
-    plain.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
-}
 
 fn math(content: String, display: bool) -> String {
     format!("<math{}>{content}</math>", if display { " displaystyle=\"true\"" } else { "" })

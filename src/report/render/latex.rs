@@ -1,8 +1,9 @@
 //! A complete LaTeX document for pdflatex.
 
-use super::math::{Notation, greek};
+use super::math::Notation;
 use crate::method::Butcher;
 use crate::report::document::{Block, Document, Equation, Inline, Line, Tone};
+use crate::report::escape::latex_escape as escape;
 use crate::syntax::Expr;
 
 const PREAMBLE: &str = r"\documentclass{article}
@@ -20,50 +21,6 @@ const PREAMBLE: &str = r"\documentclass{article}
 ";
 /// About how many characters fit on a line.
 const COLUMNS: usize = 92;
-
-pub fn escape(text: &str) -> String {
-    const SIGNS: [(char, &str); 27] = [
-        ('\\', r"\textbackslash{}"),
-        ('^', r"\^{}"),
-        ('~', r"\~{}"),
-        ('<', "$<$"),
-        ('>', "$>$"),
-        ('|', "$|$"),
-        ('"', "''"),
-        ('[', "{[}"),
-        (']', "{]}"),
-        ('`', "{`}"),
-        ('–', "--"),
-        ('—', "---"),
-        ('−', "$-$"),
-        ('≈', r"$\approx$"),
-        ('≠', r"$\ne$"),
-        ('≤', r"$\le$"),
-        ('≥', r"$\ge$"),
-        ('∞', r"$\infty$"),
-        ('…', r"\dots{}"),
-        ('′', "$'$"),
-        ('’', "'"),
-        ('°', r"$^\circ$"),
-        ('∂', r"$\partial$"),
-        ('√', r"$\surd$"),
-        ('±', r"$\pm$"),
-        ('²', "$^2$"),
-        ('→', r"$\to$"),
-    ];
-    let character = |c: char| match c {
-        '#' | '$' | '%' | '&' | '_' | '{' | '}' => format!("\\{c}"),
-        _ if let Some((_, command)) = SIGNS.iter().find(|(sign, _)| *sign == c) => command.to_string(),
-        _ if let Some(command) = greek(c) => format!("${command}$"),
-        _ if c.is_control() => " ".into(),
-        // pdflatex can set these accented letters without further fonts.
-        _ if c.is_ascii() || ('À'..='ÿ').contains(&c) && !"ÐðÞþ×÷".contains(c) || "ČčŁłŐőŘřŠšŽž".contains(c) => {
-            c.into()
-        }
-        _ => format!("{{[}}U+{:04X}{{]}}", u32::from(c)),
-    };
-    text.chars().map(character).collect()
-}
 
 /// Typewriter text that may break, after an operator or within a long run of digits.
 fn typewriter(text: &str) -> String {

@@ -1,46 +1,7 @@
 //! Typesetting formulas: one walk over the tree, written out as LaTeX or as MathML.
 
-use super::{latex_escape, xml_escape};
+use crate::report::escape::{GREEK, greek, latex_escape, xml_escape};
 use crate::syntax::{Expr, Kind, Precedence};
-
-const GREEK: [(&str, char); 28] = [
-    ("alpha", 'α'),
-    ("beta", 'β'),
-    ("gamma", 'γ'),
-    ("delta", 'δ'),
-    ("epsilon", 'ε'),
-    ("zeta", 'ζ'),
-    ("eta", 'η'),
-    ("theta", 'θ'),
-    ("kappa", 'κ'),
-    ("lambda", 'λ'),
-    ("mu", 'μ'),
-    ("nu", 'ν'),
-    ("xi", 'ξ'),
-    ("pi", 'π'),
-    ("rho", 'ρ'),
-    ("sigma", 'σ'),
-    ("tau", 'τ'),
-    ("phi", 'φ'),
-    ("chi", 'χ'),
-    ("psi", 'ψ'),
-    ("omega", 'ω'),
-    ("Phi", 'Φ'),
-    ("Gamma", 'Γ'),
-    ("Delta", 'Δ'),
-    ("Lambda", 'Λ'),
-    ("Sigma", 'Σ'),
-    ("Psi", 'Ψ'),
-    ("Omega", 'Ω'),
-];
-
-/// The LaTeX command for a Greek letter.
-pub fn greek(letter: char) -> Option<String> {
-    GREEK
-        .iter()
-        .find(|(_, known)| *known == letter)
-        .map(|(name, _)| if *name == "phi" { "\\varphi".into() } else { format!("\\{name}") })
-}
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Notation {

@@ -6,8 +6,6 @@ mod markdown;
 mod math;
 mod text;
 
-pub use html::escape as xml_escape;
-pub use latex::escape as latex_escape;
 pub use text::Terminal;
 
 use super::document::{Document, Equation, equation};
