@@ -1,32 +1,10 @@
 //! The syntax tree of a formula, and constructors that keep built formulas tidy.
 
+use super::literal::{Literal, literal};
 use crate::algebra::{Function, decimal};
 use crate::error::Span;
 use rug::{Integer, Rational};
 use std::cmp::Ordering;
-
-/// A number as it was written. Its value is the exact fraction that it spells; a sign is a node of its own.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Literal {
-    pub value: Rational,
-    /// The power of ten of the last digit, for a number with a point or an exponent.
-    pub place: Option<i64>,
-}
-
-impl Literal {
-    /// The significant digits written, trailing zeros included.
-    pub fn digits(&self) -> usize {
-        if self.value == 0 { 1 } else { (decimal::exponent(&self.value) - self.place.unwrap_or(0) + 1) as usize }
-    }
-
-    pub fn text(&self) -> String {
-        match self.place {
-            None => self.value.to_string(),
-            Some(place) if self.value == 0 => format!("0.{}", "0".repeat((-place).clamp(1, 100) as usize)),
-            Some(_) => decimal::round(&self.value, self.digits()),
-        }
-    }
-}
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Kind {
@@ -137,7 +115,7 @@ impl Expr {
     /// A decimal that kutta printed itself.
     pub fn from_decimal(text: &str) -> Expr {
         let size = text.trim_start_matches('-');
-        let size: Expr = super::lexer::literal(size).map_or_else(|_| Kind::Name(size.into()), Kind::Number).into();
+        let size: Expr = literal(size).map_or_else(|_| Kind::Name(size.into()), Kind::Number).into();
         if text.starts_with('-') { size.negated() } else { size }
     }
 

@@ -1,10 +1,8 @@
 //! Characters to tokens. Unicode signs, subscripts and superscripts become their plain forms here.
 
-use super::{Comparison, Literal};
-use crate::algebra::decimal;
+use super::Comparison;
+use super::literal::{Literal, MINUS_SIGNS, literal};
 use crate::error::{Error, Result, Span, bad};
-use crate::limits;
-use rug::{Integer, Rational};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Token {
@@ -20,7 +18,6 @@ pub enum Token {
     End,
 }
 
-pub const MINUS_SIGNS: [char; 7] = ['−', '–', '‐', '‑', '‒', '﹣', '－'];
 const SUPERSCRIPTS: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹";
 const SUBSCRIPTS: &str = "₀₁₂₃₄₅₆₇₈₉";
 
@@ -42,21 +39,6 @@ fn number_length(text: &str) -> usize {
         }
     }
     end
-}
-
-/// The exact value of an unsigned integer or decimal.
-pub fn literal(text: &str) -> Result<Literal> {
-    let (mantissa, exponent) = text.split_once(['e', 'E']).map_or((text, None), |(m, e)| (m, Some(e)));
-    let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
-    limits::NUMBER_BITS.check(mantissa.len().saturating_mul(3))?;
-    let figures = Integer::from_str_radix(&format!("{whole}{fraction}"), 10)
-        .map_err(|_| Error::input(format!("`{text}` is not a number")))?;
-    let shift: i64 =
-        exponent.map_or(Ok(0), |e| e.replace(MINUS_SIGNS, "-").parse()).map_err(|_| limits::EXPONENT.exceeded())?;
-    limits::EXPONENT.check(shift.unsigned_abs() as usize)?;
-    let place = shift - fraction.len() as i64;
-    let value = if place == 0 { Rational::from(figures) } else { figures * decimal::power_of_ten(place) };
-    Ok(Literal { value, place: (mantissa.contains('.') || exponent.is_some()).then_some(place) })
 }
 
 fn starts_name(c: char) -> bool {

@@ -6,9 +6,11 @@ mod expr;
 pub mod formula;
 mod layout;
 mod lexer;
+mod literal;
 mod parser;
 mod print;
 pub mod script;
+mod split;
 mod statements;
 pub mod tableau;
 #[cfg(test)]
@@ -16,6 +18,7 @@ mod tests;
 pub mod text;
 
 pub use evaluate::{Balls, Domain, Exacts, checked_power, checked_product, checked_sum, unknown_name};
-pub use expr::{Comparison, Expr, Kind, Literal, Precedence, Relation};
+pub use expr::{Comparison, Expr, Kind, Precedence, Relation};
+pub use literal::Literal;
 pub use parser::{Calls, Parser, parse, parse_relations};
 pub use statements::{definition, outline, parse_claim, parse_script};

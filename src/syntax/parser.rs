@@ -385,7 +385,7 @@ impl Parser {
     /// Refuses `[1 -2]`, which is one entry here and two in MATLAB.
     fn element(&mut self) -> Result<Expr> {
         let element = self.sum()?;
-        match super::tableau::split_on_spaces(element.span.text()).len() {
+        match super::split::split_on_spaces(element.span.text()).len() {
             0 | 1 => Ok(element),
             _ => Err(bad!(element.span, "is this one entry or several?")
                 .with_help("put commas between entries, and spaces on both sides of + and -")),

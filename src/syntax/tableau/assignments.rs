@@ -7,6 +7,7 @@ use super::shape::{self, Cell, Row};
 use super::{Part, TableauText, pattern};
 use crate::error::{Result, Span, bad};
 use crate::limits;
+use crate::syntax::split::split_outside_brackets;
 use crate::syntax::{Calls, Expr, Kind};
 use std::collections::BTreeMap;
 
@@ -156,7 +157,7 @@ impl Collected {
         if pattern!(r"^[-+]?\d+,\d+([eE][-+]?\d+)?$").is_match(&plain) {
             return cell::entry(place, &plain);
         }
-        let listed = cell::split_outside_brackets(&plain, |c| c == ',').len() > 1;
+        let listed = split_outside_brackets(&plain, |c| c == ',').len() > 1;
         let plain = pattern!(r"\b([abcAB])\((\d+(?:, *\d+)?)\)|\b([aA])\[(\d+)\]\[(\d+)\]").replace_all(
             &plain,
             |found: &regex_lite::Captures| match found.get(1) {

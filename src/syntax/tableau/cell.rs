@@ -1,9 +1,8 @@
 //! One entry of a tableau, in the spellings of spreadsheets, LaTeX and programming languages.
 
-use super::{latex, pattern};
+use super::{latex_formula, pattern};
 use crate::algebra::Function;
 use crate::error::{Result, Span, bad};
-use crate::syntax::lexer::MINUS_SIGNS;
 use crate::syntax::{Calls, Expr, parse};
 
 const FRACTIONS: [(char, &str); 15] = [
@@ -104,7 +103,7 @@ pub fn entry(place: &Span, text: &str) -> Result<Expr> {
             .with_help("format the cells as text and type it again"));
     }
     let mut text = if text.contains(['\\', '$']) {
-        latex::plain(text).map_err(|error| error.at(place))?
+        latex_formula::plain(text).map_err(|error| error.at(place))?
     } else {
         text.to_string()
     };
@@ -121,37 +120,4 @@ pub fn entry(place: &Span, text: &str) -> Result<Expr> {
     let text = plain_numbers(&text);
     require_plain_formula(place, &text, &|_| false)?;
     parse_at(place, &text, Calls::Builtin)
-}
-
-/// Splits at spaces as MATLAB does: not inside brackets, and not around an operator. `1 - x` is one
-/// entry and `1 -x` two.
-pub fn split_on_spaces(text: &str) -> Vec<&str> {
-    let operator = |c: char| "+-*/^·×".contains(c) || MINUS_SIGNS.contains(&c);
-    let (mut cells, mut depth, mut start, mut end) = (Vec::new(), 0i32, None, 0);
-    let offset = |word: &str| word.as_ptr() as usize - text.as_ptr() as usize;
-    for word in text.split_whitespace() {
-        let joins = depth > 0
-            || text[..end].ends_with(operator)
-            || word.chars().all(operator)
-            || word.starts_with(['*', '/', '^']);
-        if let Some(from) = start.filter(|_| !joins) {
-            cells.push(&text[from..end]);
-            start = None;
-        }
-        start.get_or_insert(offset(word));
-        end = offset(word) + word.len();
-        depth += word.matches(['(', '[', '{']).count() as i32 - word.matches([')', ']', '}']).count() as i32;
-    }
-    cells.extend(start.map(|from| &text[from..end]));
-    cells
-}
-
-/// Splits at the separators that stand outside brackets.
-pub fn split_outside_brackets(text: &str, is_separator: impl Fn(char) -> bool) -> Vec<&str> {
-    let mut depth = 0i32;
-    text.split(|c: char| {
-        depth += i32::from("([{".contains(c)) - i32::from(")]}".contains(c));
-        depth <= 0 && is_separator(c)
-    })
-    .collect()
 }

@@ -1,9 +1,10 @@
 //! Source code cut into assignments, with its array literals rewritten in kutta's own grammar.
 
-use super::cell::{plain_numbers, split_on_spaces, split_outside_brackets};
+use super::cell::plain_numbers;
 use super::pattern;
 use crate::error::{Error, Result};
 use crate::limits;
+use crate::syntax::split::{split_on_spaces, split_outside_brackets};
 use std::ops::Range;
 
 /// One with no target is a bare array, or any other statement that has a decimal or a fraction in it.

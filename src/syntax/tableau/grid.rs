@@ -1,10 +1,10 @@
 //! Text grids, Markdown tables, CSV and TSV, cut into cells.
 
-use super::cell::{split_on_spaces, split_outside_brackets};
 use super::roles::Unread;
 use super::shape::{self, Cell, Row};
 use super::{Part, TableauText, assignments, pattern};
 use crate::error::{Result, Span, bad};
+use crate::syntax::split::{split_on_spaces, split_outside_brackets};
 
 const BARS: [char; 6] = ['|', '│', '┃', '║', '¦', '｜'];
 

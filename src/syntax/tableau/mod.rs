@@ -6,11 +6,10 @@ mod code;
 mod grid;
 mod json;
 mod latex;
+mod latex_formula;
 mod leftovers;
 mod roles;
 mod shape;
-
-pub use cell::split_on_spaces;
 
 use super::{Comparison, Expr};
 use crate::error::{Result, Span, bad};
