@@ -1,11 +1,11 @@
 //! Dense linear algebra in arbitrary precision, which nalgebra's traits do not reach.
 
-use super::real::{Real, add_scaled, log_norm};
+use super::real::{Matrix, Real, add_scaled, log_norm};
 use crate::algebra::Function;
 use rayon::prelude::*;
 
-/// A square matrix, by rows.
-pub type Matrix<T> = Vec<Vec<T>>;
+/// The eigenvalues of a symmetric matrix, and its eigenvectors as rows.
+pub type Spectrum<T> = (Vec<T>, Matrix<T>);
 
 pub fn identity<T: Real>(n: usize, like: &T) -> Matrix<T> {
     (0..n).map(|i| (0..n).map(|j| like.like(f64::from(i == j))).collect()).collect()

@@ -4,6 +4,7 @@ mod converge;
 mod drive;
 mod enclosure;
 mod exponential;
+mod floats;
 mod grid;
 mod matrix;
 mod phi;

@@ -1,7 +1,7 @@
 //! The coefficients of an exponential method as matrices, for one A and one step size.
 
-use super::matrix::{self, Matrix};
-use super::real::{Real, add_scaled, log_norm};
+use super::matrix::{self, Spectrum};
+use super::real::{Matrix, Real, add_scaled, log_norm};
 use super::split::Split;
 use crate::algebra::{Ball, Exact, Function, factorial, linear};
 use crate::error::{Error, Result};
@@ -11,9 +11,6 @@ use rug::Float;
 /// Up to this size a matrix function is computed with spare bits even for `f64`, and then rounded.
 const SMALL: usize = 32;
 const SPARE_BITS: u32 = 64;
-
-/// The eigenvalues of a symmetric matrix, and its eigenvectors as rows.
-pub type Spectrum<T> = (Vec<T>, Matrix<T>);
 
 pub enum Linear<T> {
     /// The eigenvalues, and the eigenvectors unless A is diagonal. Steps are taken in their basis.

@@ -278,7 +278,10 @@ impl Problem {
 
     /// The right-hand side as A y + g.
     pub fn split(&self) -> Result<&Split> {
-        self.split.get_or_init(|| split::split(self)).as_ref().map_err(Error::clone)
+        self.split
+            .get_or_init(|| split::split(&self.variables, &self.rhs, self.linear.clone()))
+            .as_ref()
+            .map_err(Error::clone)
     }
 
     /// The exact solution at a time, for the components that have one.

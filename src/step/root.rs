@@ -4,10 +4,7 @@
 //! whereas at the other root of a quadratic one has. These tests need a few digits only, and run in `f64`.
 //! A far root can pass them by luck, so f must also be nearly linear between the root and that of a shorter step.
 
-use super::matrix::Matrix;
-use super::real::{Real, add_scaled};
-use super::stages::Block;
-use crate::error::Result;
+use super::real::{Matrix, Real};
 use nalgebra::{Complex, DMatrix};
 use std::ops::Range;
 
@@ -37,7 +34,7 @@ pub struct Margin {
     radius: f64,
     to_the_right: Option<f64>,
     /// The slopes of the block that undo a change in each earlier slope, so that its stage values stay.
-    undoing: DMatrix<f64>,
+    pub undoing: DMatrix<f64>,
 }
 
 impl Margin {
@@ -80,68 +77,7 @@ impl Margin {
 }
 
 /// Whether no real eigenvalue of a matrix has passed 1. A double one may be computed as a close pair.
-fn has_passed_no_pole(n: usize, entry: impl Fn(usize, usize) -> f64) -> bool {
+pub fn has_passed_no_pole(n: usize, entry: impl Fn(usize, usize) -> f64) -> bool {
     let has_passed = |z: &Complex<f64>| z.re >= 1.0 && z.im.abs() <= 1e-4 * z.re;
     n <= LARGEST && eigenvalues(DMatrix::from_fn(n, n, entry)).is_some_and(|all| !all.iter().any(has_passed))
-}
-
-impl<T: Real> Block<'_, T> {
-    /// Close to a pole the root swings wide, and only a step that `is_near` to the last can follow it there.
-    pub(super) fn is_clear_of_poles(&mut self, is_near: bool) -> Result<bool> {
-        let (jacobians, unknowns) = (self.jacobians()?, self.y.len() * self.stages.len());
-        Ok(jacobians.iter().all(|jacobian| self.margin.holds_for(jacobian, self.h))
-            || is_near && has_passed_no_pole(unknowns, |row, column| self.coupling(&jacobians, row, column).to_f64()))
-    }
-
-    /// The change of the block's slopes that takes its stage values to those of the slopes `before`, or to y.
-    fn way_back(&self, before: Option<&[Vec<T>]>) -> Vec<T> {
-        let (one, mut way) = (self.h.like(1.0), Vec::new());
-        for (row, i) in self.stages.clone().enumerate() {
-            let mut part = vec![self.h.like(0.0); self.y.len()];
-            let earlier = (0..self.stages.start).map(|j| (j, self.h.like(-self.margin.undoing[(row, j)])));
-            for (j, weight) in earlier.chain([(i, one.clone())]) {
-                add_scaled(&mut part, &weight.times(&self.h.like(-1.0)), &self.slopes[j]);
-                if let Some(before) = before {
-                    add_scaled(&mut part, &weight, &before[j]);
-                }
-            }
-            way.extend(part);
-        }
-        way
-    }
-
-    /// Whether the equations are nearly linear between the root and the stage values of a shorter step: from there,
-    /// and from part of the way, Newton's correction leads back to the root to within a quarter of the whole way.
-    pub(super) fn is_straight_from(&mut self, before: Option<&[Vec<T>]>, factors: Option<&T::Factors>) -> bool {
-        let (root, way) = (self.slopes[self.stages.clone()].concat(), self.way_back(before));
-        let values = || self.y.iter().cycle();
-        let mut scales: Vec<f64> = self
-            .way_back(None)
-            .iter()
-            .zip(values())
-            .map(|(step, y)| step.log_size().max(y.log_size() - self.h.log_size()))
-            .collect();
-        // What grows from zero like a power of h is never linear by its own measure.
-        let largest = scales.iter().copied().fold(f64::NEG_INFINITY, f64::max);
-        scales.iter_mut().zip(values()).filter(|(_, y)| y.is_zero()).for_each(|(scale, _)| *scale = largest);
-        let relative = |values: &[T]| {
-            let sizes = values.iter().map(T::log_size).zip(&scales).filter(|(_, scale)| scale.is_finite());
-            sizes.map(|(size, scale)| size - scale).fold(f64::NEG_INFINITY, f64::max)
-        };
-        if relative(&way) <= -20.0 {
-            return true;
-        }
-        [1.0, 0.382].into_iter().all(|share| {
-            let part = self.h.like(share);
-            for (slope, way) in self.slopes[self.stages.clone()].iter_mut().flatten().zip(&way) {
-                slope.add_product(&part, way);
-            }
-            let residual = self.residual();
-            self.slopes[self.stages.clone()].iter_mut().flatten().zip(&root).for_each(|(slope, root)| slope.set(root));
-            let (Ok(mut miss), Some(factors)) = (residual, factors) else { return false };
-            T::solve(factors, &mut miss);
-            add_scaled(&mut miss, &self.h.like(-share), &way);
-            relative(&miss) <= relative(&way) - 2.0
-        })
-    }
 }

@@ -1,7 +1,7 @@
 //! The stepper of a Runge–Kutta or linearly implicit method.
 
-use super::matrix::{self, Matrix};
-use super::real::{Real, add_scaled, combine, copy, log_norm};
+use super::matrix;
+use super::real::{Matrix, Real, add_scaled, combine, copy, log_norm};
 use super::root::{Margin, Root};
 use super::stages::{Block, Solver, Start, factor};
 use super::{System, Tracer};

@@ -1,8 +1,7 @@
 //! The right-hand side as A y + g. g is formed symbolically: were it f − A y in floating point, a
 //! large A would cancel its digits away.
 
-use super::Problem;
-use super::phi::Spectrum;
+use super::matrix::Spectrum;
 use crate::algebra::Exact;
 use crate::error::{Result, bad};
 use crate::limits;
@@ -160,23 +159,21 @@ impl Splitter<'_> {
 }
 
 /// Without a stated A, it is the part of the right-hand side that is linear with constant coefficients.
-pub fn split(problem: &Problem) -> Result<Split> {
-    limits::EQUATIONS.check(problem.variables.len())?;
-    let splitter = Splitter { variables: &problem.variables, positions: problem.positions() };
-    let mut rows: Vec<Parts> = problem.rhs.iter().map(|formula| splitter.parts(formula)).collect();
+pub fn split(variables: &[String], rhs: &[Expr], stated: Option<Vec<(usize, usize, Expr)>>) -> Result<Split> {
+    limits::EQUATIONS.check(variables.len())?;
+    let splitter = Splitter { variables, positions: variables.iter().map(String::as_str).zip(0..).collect() };
+    let mut rows: Vec<Parts> = rhs.iter().map(|formula| splitter.parts(formula)).collect();
     let found = || {
         rows.iter()
             .enumerate()
             .flat_map(|(i, row)| row.linear.iter().map(move |(&j, factor)| (i, j, formula::shortest(factor))))
             .collect()
     };
-    let linear: Vec<(usize, usize, Expr)> = problem.linear.clone().unwrap_or_else(found);
+    let linear: Vec<(usize, usize, Expr)> = stated.unwrap_or_else(found);
     for (i, j, entry) in &linear {
         match constant(entry) {
             Some(value) => *rows[*i].linear.entry(*j).or_default() += -value,
-            None => {
-                rows[*i].rest = rows[*i].rest.clone().minus(entry.clone().times(Expr::name(&problem.variables[*j])))
-            }
+            None => rows[*i].rest = rows[*i].rest.clone().minus(entry.clone().times(Expr::name(&variables[*j]))),
         }
     }
     let remainder = rows.iter().map(|row| splitter.varying(row).plus(formula::shortest(&row.constant))).collect();

@@ -1,8 +1,8 @@
 //! Solving for a block of implicit stages: Newton's method, or fixed-point sweeps after a linearised predictor.
 
-use super::matrix::{self, Matrix};
-use super::real::{Real, add_scaled, combine, copy, log_norm};
-use super::root::Margin;
+use super::matrix;
+use super::real::{Matrix, Real, add_scaled, combine, copy, log_norm};
+use super::root::{Margin, has_passed_no_pole};
 use super::{System, Tracer};
 use crate::algebra::{Function, decimal};
 use crate::error::{Error, Result};
@@ -100,7 +100,7 @@ impl<T: Real> Block<'_, T> {
     }
 
     /// Kᵢ − f(tᵢ, Yᵢ) for each stage, end to end.
-    pub(super) fn residual(&mut self) -> Result<Vec<T>> {
+    fn residual(&mut self) -> Result<Vec<T>> {
         let mut residual = self.slopes[self.stages.clone()].concat();
         let mut slope = self.y.to_vec();
         for (i, part) in self.stages.clone().zip(residual.chunks_mut(self.y.len())) {
@@ -116,7 +116,7 @@ impl<T: Real> Block<'_, T> {
         factor(self.y.len() * self.stages.len(), |row, column| self.coupling(jacobians, row, column), name)
     }
 
-    pub(super) fn coupling(&self, jacobians: &[Matrix<T>], row: usize, column: usize) -> T {
+    fn coupling(&self, jacobians: &[Matrix<T>], row: usize, column: usize) -> T {
         let (n, first) = (self.y.len(), self.stages.start);
         jacobians[row / n][row % n][column % n].times(&self.scaled.a[first + row / n][first + column / n])
     }
@@ -226,7 +226,7 @@ impl<T: Real> Block<'_, T> {
     }
 
     /// The Jacobian at each stage.
-    pub(super) fn jacobians(&mut self) -> Result<Vec<Matrix<T>>> {
+    fn jacobians(&mut self) -> Result<Vec<Matrix<T>>> {
         let mut jacobians = Vec::new();
         for i in self.stages.clone() {
             let (time, value) = self.point(i);
@@ -355,5 +355,67 @@ impl<T: Real> Block<'_, T> {
             previous = relative;
         }
         Ok(())
+    }
+}
+
+/// The tests of [`super::root`] on a block.
+impl<T: Real> Block<'_, T> {
+    /// Close to a pole the root swings wide, and only a step that `is_near` to the last can follow it there.
+    fn is_clear_of_poles(&mut self, is_near: bool) -> Result<bool> {
+        let (jacobians, unknowns) = (self.jacobians()?, self.y.len() * self.stages.len());
+        Ok(jacobians.iter().all(|jacobian| self.margin.holds_for(jacobian, self.h))
+            || is_near && has_passed_no_pole(unknowns, |row, column| self.coupling(&jacobians, row, column).to_f64()))
+    }
+
+    /// The change of the block's slopes that takes its stage values to those of the slopes `before`, or to y.
+    fn way_back(&self, before: Option<&[Vec<T>]>) -> Vec<T> {
+        let (one, mut way) = (self.h.like(1.0), Vec::new());
+        for (row, i) in self.stages.clone().enumerate() {
+            let mut part = vec![self.h.like(0.0); self.y.len()];
+            let earlier = (0..self.stages.start).map(|j| (j, self.h.like(-self.margin.undoing[(row, j)])));
+            for (j, weight) in earlier.chain([(i, one.clone())]) {
+                add_scaled(&mut part, &weight.times(&self.h.like(-1.0)), &self.slopes[j]);
+                if let Some(before) = before {
+                    add_scaled(&mut part, &weight, &before[j]);
+                }
+            }
+            way.extend(part);
+        }
+        way
+    }
+
+    /// Whether the equations are nearly linear between the root and the stage values of a shorter step: from there,
+    /// and from part of the way, Newton's correction leads back to the root to within a quarter of the whole way.
+    fn is_straight_from(&mut self, before: Option<&[Vec<T>]>, factors: Option<&T::Factors>) -> bool {
+        let (root, way) = (self.slopes[self.stages.clone()].concat(), self.way_back(before));
+        let values = || self.y.iter().cycle();
+        let mut scales: Vec<f64> = self
+            .way_back(None)
+            .iter()
+            .zip(values())
+            .map(|(step, y)| step.log_size().max(y.log_size() - self.h.log_size()))
+            .collect();
+        // What grows from zero like a power of h is never linear by its own measure.
+        let largest = scales.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+        scales.iter_mut().zip(values()).filter(|(_, y)| y.is_zero()).for_each(|(scale, _)| *scale = largest);
+        let relative = |values: &[T]| {
+            let sizes = values.iter().map(T::log_size).zip(&scales).filter(|(_, scale)| scale.is_finite());
+            sizes.map(|(size, scale)| size - scale).fold(f64::NEG_INFINITY, f64::max)
+        };
+        if relative(&way) <= -20.0 {
+            return true;
+        }
+        [1.0, 0.382].into_iter().all(|share| {
+            let part = self.h.like(share);
+            for (slope, way) in self.slopes[self.stages.clone()].iter_mut().flatten().zip(&way) {
+                slope.add_product(&part, way);
+            }
+            let residual = self.residual();
+            self.slopes[self.stages.clone()].iter_mut().flatten().zip(&root).for_each(|(slope, root)| slope.set(root));
+            let (Ok(mut miss), Some(factors)) = (residual, factors) else { return false };
+            T::solve(factors, &mut miss);
+            add_scaled(&mut miss, &self.h.like(-share), &way);
+            relative(&miss) <= relative(&way) - 2.0
+        })
     }
 }

@@ -2,9 +2,8 @@
 
 use super::Problem;
 use super::enclosure::{Cancellation, Guard};
-use super::matrix::Matrix;
 use super::program::Program;
-use super::real::Real;
+use super::real::{Matrix, Real};
 use crate::error::{Error, Result};
 
 pub trait System<T> {
