@@ -1,10 +1,8 @@
 //! The built-in scripts, and the methods and problems that they offer by name: those with a `title`.
 
-use super::session::Session;
 use crate::error::{Error, Result, Span};
 use crate::method::Method;
-use crate::step::Problem;
-use crate::syntax::script::{About, Action, Definition, Statement};
+use crate::syntax::script::{About, Action, Statement};
 use crate::syntax::{outline, parse_script};
 use std::sync::{LazyLock, OnceLock};
 
@@ -25,7 +23,7 @@ pub struct Item {
     pub is_problem: bool,
     /// The statements of its script, not yet parsed.
     script: &'static [Span],
-    method: OnceLock<Result<Method>>,
+    pub(super) method: OnceLock<Result<Method>>,
 }
 
 /// A `method` or `problem` statement of a built-in script. Looking a name up parses only those that give it.
@@ -117,17 +115,5 @@ impl Item {
             }
         }
         Ok(statements)
-    }
-
-    pub fn method(&self) -> Result<Method> {
-        // No lock is held meanwhile: a thread that waits inside may be given another request for the same method.
-        if self.method.get().is_none() {
-            _ = self.method.set(Session::default().method_of(&self.statements()?, Some(&self.name)));
-        }
-        self.method.get().cloned().unwrap_or_else(|| Err(Error::unfinished("the method was not evaluated")))
-    }
-
-    pub fn problem(&self, parameters: &[Definition]) -> Result<Problem> {
-        Session::default().problem_of(&self.statements()?, Some(&self.name), parameters)
     }
 }

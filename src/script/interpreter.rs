@@ -1,13 +1,12 @@
 //! What each statement does.
 
 use super::catalogue::{self, key};
-use super::resolve::Resolver;
-use super::session::{Found, Session, Solutions};
+use super::session::{Found, Library, Session, Solutions};
 use super::verdict::Truth;
 use super::{Event, Judgement, Outcome, PictureData, convergence, integration, quantities};
 use crate::derive::{self, Derivation};
 use crate::emit::{self, Language, Precision};
-use crate::error::{Result, Span, bad};
+use crate::error::{Error, Result, Span, bad};
 use crate::expand::{stiff, taylor};
 use crate::method::{Method, Scheme, Structure, from_equations};
 use crate::step::Problem;
@@ -16,8 +15,8 @@ use crate::syntax::{Relation, parse_script, tableau};
 use std::path::Path;
 use std::sync::Arc;
 
-pub fn run(script: &Span, resolver: Resolver) -> Outcome {
-    let mut session = Session::new(resolver);
+pub fn run(script: &Span, library: impl Library + 'static) -> Outcome {
+    let mut session = Session::new(library);
     let error = parse_script(script).and_then(|statements| {
         if statements.is_empty() {
             return Err(bad!(script.slice(0..0), "the script has no statements"));
@@ -39,6 +38,62 @@ pub fn run(script: &Span, resolver: Resolver) -> Outcome {
 }
 
 impl Session {
+    /// A method of a script, the last by default, from just the statements that it depends on.
+    pub fn method_of(mut self, statements: &[Statement], name: Option<&str>) -> Result<Method> {
+        let defined = || {
+            statements.iter().filter_map(|statement| {
+                if let Action::Method(method) = &statement.action { Some(method) } else { None }
+            })
+        };
+        let missing = || {
+            Error::input(format!("the script has no method `{}`", name.unwrap_or_default()))
+                .suggest(name.unwrap_or_default(), defined().map(|method| method.name.text()))
+        };
+        let target = defined()
+            .rfind(|method| name.is_none_or(|name| key(name) == key(method.name.text())))
+            .ok_or_else(missing)?;
+        let mut needed = vec![key(target.name.text())];
+        for method in defined().rev() {
+            if let (MethodBody::Instance { base, .. }, true) = (&method.body, needed.contains(&key(method.name.text())))
+            {
+                needed.extend(base.text().rsplit(':').next().map(key));
+            }
+        }
+        for statement in statements {
+            let wanted = match &statement.action {
+                Action::Method(MethodText { name: method, .. })
+                | Action::Solve { method, .. }
+                | Action::Embed { method, .. }
+                | Action::Dense { method, .. } => needed.contains(&key(method.text())),
+                action => matches!(action, Action::Let(_)),
+            };
+            if wanted {
+                self.execute(statement, None)?;
+            }
+        }
+        Ok(self.single(&target.name)?.method.clone())
+    }
+
+    /// A problem of a script, the last by default.
+    pub fn problem_of(
+        mut self,
+        statements: &[Statement],
+        name: Option<&str>,
+        parameters: &[Definition],
+    ) -> Result<Problem> {
+        statements
+            .iter()
+            .filter(|statement| matches!(statement.action, Action::Let(_) | Action::Problem(_)))
+            .try_for_each(|statement| self.execute(statement, None))?;
+        let found = self.problems.iter().rfind(|(text, _)| name.is_none_or(|name| key(name) == key(text.name.text())));
+        let missing = || {
+            Error::input(format!("the script has no problem `{}`", name.unwrap_or_default()))
+                .suggest(name.unwrap_or_default(), self.problems.iter().map(|(text, _)| text.name.text()))
+        };
+        let (text, constants) = found.ok_or_else(missing)?;
+        Problem::new(&self.with_parameters(text.clone(), parameters)?, constants)
+    }
+
     /// Replaces each solution of a method by what `refine` makes of it.
     fn refine(&self, name: &Span, refine: impl Fn(&Method) -> Result<Derivation>) -> Result<Derivation> {
         let Found { solutions, complete } = self.found(name)?;
@@ -88,7 +143,7 @@ impl Session {
                 self.refine(base, |method| Ok(single(method.clone())))?
             }
             MethodBody::Instance { base, constraints } => self.refine(base, |method| {
-                derive::derive(method, None, constraints, &self.constants, &self.resolver.budget)
+                derive::derive(method, None, constraints, &self.constants, self.library.budget())
             })?,
         };
         for method in &mut derivation.methods {
@@ -102,7 +157,7 @@ impl Session {
         if let Some(base) = &text.base {
             let (local, mut built_in) = (
                 self.problems.iter().rfind(|(known, _)| key(known.name.text()) == key(base.text())),
-                Session::default(),
+                Session::with(self.library.clone()),
             );
             if let Some(item) = catalogue::find(base.text(), true)?.filter(|_| local.is_none()) {
                 item.statements()?.iter().try_for_each(|statement| built_in.execute(statement, None))?;
@@ -122,7 +177,7 @@ impl Session {
 
     fn solve(&self, name: &Span, goal: Goal, constraints: &[Relation]) -> Result<Derivation> {
         self.refine(name, |method| {
-            derive::derive(method, Some(goal), constraints, &self.constants, &self.resolver.budget)
+            derive::derive(method, Some(goal), constraints, &self.constants, self.library.budget())
         })
     }
 
@@ -223,7 +278,7 @@ impl Session {
             }
             Action::Embed { method, order, constraints } => {
                 let derivation = self.refine(method, |method| {
-                    derive::embed(method, *order, constraints, &self.constants, &self.resolver.budget)
+                    derive::embed(method, *order, constraints, &self.constants, self.library.budget())
                 })?;
                 self.conclude(method, derivation, statement, next)?;
             }

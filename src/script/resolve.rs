@@ -1,13 +1,13 @@
 //! From what a user names as METHOD or PROBLEM to the thing itself.
 
-use super::catalogue::{self, key};
-use super::session::Session;
+use super::catalogue::{self, Item, key};
+use super::session::{Library, Session};
 use crate::error::{Error, Result, Span};
 use crate::method::{Family, Method, collocation};
 use crate::solve::Budget;
 use crate::step::Problem;
 use crate::syntax::script::Definition;
-use crate::syntax::{Calls, Expr, Parser, parse_script, tableau, text};
+use crate::syntax::{Calls, Parser, parse_script, tableau, text};
 use std::path::{Path, PathBuf};
 
 /// How many scripts may refer to one another in a chain.
@@ -172,5 +172,30 @@ impl Resolver {
     }
 }
 
-/// The `let`s of a script so far, each with the earlier ones put in.
-pub type Constants = Vec<(String, Expr)>;
+impl Item {
+    pub fn method(&self) -> Result<Method> {
+        // No lock is held meanwhile: a thread that waits inside may be given another request for the same method.
+        if self.method.get().is_none() {
+            _ = self.method.set(Session::new(Resolver::default()).method_of(&self.statements()?, Some(&self.name)));
+        }
+        self.method.get().cloned().unwrap_or_else(|| Err(Error::unfinished("the method was not evaluated")))
+    }
+
+    pub fn problem(&self, parameters: &[Definition]) -> Result<Problem> {
+        Session::new(Resolver::default()).problem_of(&self.statements()?, Some(&self.name), parameters)
+    }
+}
+
+impl Library for Resolver {
+    fn method(&self, name: &Span) -> Result<Method> {
+        Resolver::method(self, name)
+    }
+
+    fn problem(&self, name: &Span, parameters: &[Definition]) -> Result<Problem> {
+        Resolver::problem(self, name, parameters)
+    }
+
+    fn budget(&self) -> &Budget {
+        &self.budget
+    }
+}

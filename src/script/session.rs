@@ -2,11 +2,12 @@
 
 use super::Event;
 use super::catalogue::key;
-use super::resolve::{Constants, Resolver};
 use crate::analyze::{Analysis, Options};
 use crate::error::{Error, Result, Span, bad};
 use crate::method::Method;
+use crate::solve::Budget;
 use crate::step::Problem;
+use crate::syntax::Expr;
 use crate::syntax::script::*;
 use std::sync::Arc;
 
@@ -21,9 +22,19 @@ pub struct Found {
     pub complete: bool,
 }
 
-#[derive(Default)]
+/// The `let`s of a script so far, each with the earlier ones put in.
+pub type Constants = Vec<(String, Expr)>;
+
+/// Where a script finds the names that it does not define. Finding one may run another script.
+pub trait Library: Send + Sync {
+    fn method(&self, name: &Span) -> Result<Method>;
+    fn problem(&self, name: &Span, parameters: &[Definition]) -> Result<Problem>;
+    /// What each search may spend.
+    fn budget(&self) -> &Budget;
+}
+
 pub struct Session {
-    pub resolver: Resolver,
+    pub library: Arc<dyn Library>,
     pub constants: Constants,
     pub methods: Vec<(String, Found)>,
     pub problems: Vec<(ProblemText, Constants)>,
@@ -41,64 +52,13 @@ pub fn analysed(methods: impl IntoIterator<Item = Method>) -> Solutions {
 }
 
 impl Session {
-    pub fn new(resolver: Resolver) -> Session {
-        Session { resolver, ..Session::default() }
+    pub fn new(library: impl Library + 'static) -> Session {
+        Session::with(Arc::new(library))
     }
 
-    /// A method of a script, the last by default, from just the statements that it depends on.
-    pub fn method_of(mut self, statements: &[Statement], name: Option<&str>) -> Result<Method> {
-        let defined = || {
-            statements.iter().filter_map(|statement| {
-                if let Action::Method(method) = &statement.action { Some(method) } else { None }
-            })
-        };
-        let missing = || {
-            Error::input(format!("the script has no method `{}`", name.unwrap_or_default()))
-                .suggest(name.unwrap_or_default(), defined().map(|method| method.name.text()))
-        };
-        let target = defined()
-            .rfind(|method| name.is_none_or(|name| key(name) == key(method.name.text())))
-            .ok_or_else(missing)?;
-        let mut needed = vec![key(target.name.text())];
-        for method in defined().rev() {
-            if let (MethodBody::Instance { base, .. }, true) = (&method.body, needed.contains(&key(method.name.text())))
-            {
-                needed.extend(base.text().rsplit(':').next().map(key));
-            }
-        }
-        for statement in statements {
-            let wanted = match &statement.action {
-                Action::Method(MethodText { name: method, .. })
-                | Action::Solve { method, .. }
-                | Action::Embed { method, .. }
-                | Action::Dense { method, .. } => needed.contains(&key(method.text())),
-                action => matches!(action, Action::Let(_)),
-            };
-            if wanted {
-                self.execute(statement, None)?;
-            }
-        }
-        Ok(self.single(&target.name)?.method.clone())
-    }
-
-    /// A problem of a script, the last by default.
-    pub fn problem_of(
-        mut self,
-        statements: &[Statement],
-        name: Option<&str>,
-        parameters: &[Definition],
-    ) -> Result<Problem> {
-        statements
-            .iter()
-            .filter(|statement| matches!(statement.action, Action::Let(_) | Action::Problem(_)))
-            .try_for_each(|statement| self.execute(statement, None))?;
-        let found = self.problems.iter().rfind(|(text, _)| name.is_none_or(|name| key(name) == key(text.name.text())));
-        let missing = || {
-            Error::input(format!("the script has no problem `{}`", name.unwrap_or_default()))
-                .suggest(name.unwrap_or_default(), self.problems.iter().map(|(text, _)| text.name.text()))
-        };
-        let (text, constants) = found.ok_or_else(missing)?;
-        Problem::new(&self.with_parameters(text.clone(), parameters)?, constants)
+    pub fn with(library: Arc<dyn Library>) -> Session {
+        let (constants, methods, problems, events) = Default::default();
+        Session { library, constants, methods, problems, subject: None, title: None, events }
     }
 
     /// A definition without a name sets the first parameter.
@@ -124,7 +84,7 @@ impl Session {
         match self.problems.iter().rfind(|(text, _)| key(text.name.text()) == key(name.text())) {
             Some((text, constants)) => Problem::new(&self.with_parameters(text.clone(), &parameters)?, constants),
             None => self
-                .resolver
+                .library
                 .problem(name, &parameters)
                 .map_err(|error| error.suggest(name.text(), self.problems.iter().map(|(text, _)| text.name.text()))),
         }
@@ -139,7 +99,7 @@ impl Session {
                 self.single(&name.locate(base))?.method.lawson().map_err(|error| error.at(name))
             }
             _ => self
-                .resolver
+                .library
                 .method(name)
                 .map_err(|error| error.suggest(name.text(), self.methods.iter().map(|(name, _)| name))),
         };
