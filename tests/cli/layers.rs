@@ -47,3 +47,61 @@ fn imports_go_one_way_and_each_layer_keeps_to_its_own() {
         }
     }
 }
+
+fn words(text: &str) -> impl Iterator<Item = &str> {
+    text.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|word| !word.is_empty())
+}
+
+/// The file that a name stands for in a folder: the one so called, or the one that `mod.rs` exports it from.
+fn home(folder: &Path, name: &str) -> Option<PathBuf> {
+    let file = |name: &str| Some(folder.join(format!("{name}.rs"))).filter(|file| file.exists());
+    file(name).or_else(|| {
+        let index = std::fs::read_to_string(folder.join("mod.rs")).ok()?;
+        let mut exports = index.split("pub use ").skip(1).filter_map(|rest| rest.split(';').next());
+        file(words(exports.find(|export| words(export).any(|word| word == name))?).next()?)
+    })
+}
+
+/// The files that a file names in its `super::` and `crate::` paths.
+fn imports(file: &Path) -> Vec<PathBuf> {
+    let text = std::fs::read_to_string(file).unwrap();
+    let lines = text.lines().take_while(|line| *line != "#[cfg(test)]").filter(|line| !line.trim().starts_with("//"));
+    let (code, mut found) = (lines.collect::<String>(), Vec::new());
+    for (prefix, start) in [("super::", file.parent().unwrap().to_path_buf()), ("crate::", root().join("src"))] {
+        for rest in code.split(prefix).skip(1) {
+            let plain = rest.find(|c: char| !c.is_alphanumeric() && !"_:".contains(c)).unwrap_or(rest.len());
+            let end = if rest[..plain].ends_with("::") || plain == 0 { rest.find(';').unwrap() } else { plain };
+            let mut folder = start.clone();
+            for word in words(&rest[..end]) {
+                if folder.join(word).is_dir() {
+                    folder.push(word);
+                } else {
+                    found.extend(home(&folder, word).filter(|home| home != file));
+                }
+            }
+        }
+    }
+    found
+}
+
+#[test]
+fn no_files_import_one_another_in_a_circle() {
+    let is_checked = |file: &PathBuf| {
+        file.extension().is_some_and(|ending| ending == "rs") && !["mod", "lib", "tests"].contains(&stem(file))
+    };
+    let mut left: Vec<(PathBuf, Vec<PathBuf>)> = sources(&root().join("src"))
+        .into_iter()
+        .filter(is_checked)
+        .map(|file| (file.clone(), imports(&file)))
+        .collect();
+    assert!(
+        left.iter().any(|(file, own)| file.ends_with("step/phi.rs") && own.contains(&root().join("src/step/split.rs")))
+    );
+    // An exact value lies in a number field, and fields are joined by arithmetic on exact values.
+    left.retain(|(file, _)| !file.ends_with("algebra/exact.rs"));
+    // Taking away each file that imports none of the others leaves only circles, and what leads to them.
+    while let Some(i) = left.iter().position(|(_, own)| left.iter().all(|(other, _)| !own.contains(other))) {
+        left.remove(i);
+    }
+    assert_eq!(left.into_iter().map(|(file, _)| file).collect::<Vec<_>>(), Vec::<PathBuf>::new());
+}
