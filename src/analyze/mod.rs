@@ -2,6 +2,7 @@
 
 mod band;
 mod dense;
+mod findings;
 mod hunt;
 mod members;
 mod nearest;
@@ -20,6 +21,7 @@ mod structure;
 mod suspects;
 
 pub use dense::DenseOutput;
+pub use findings::{ExponentialFindings, Findings};
 pub use number::Number;
 pub use order::{Failure, Order, Orders};
 pub use reading::Rounded;

@@ -170,18 +170,19 @@ pub fn check(arguments: &Check) -> Result<Status> {
         digits: digits(Some(arguments.digits), 0)?.unwrap_or_default(),
     };
     let analysis = Analysis::new(arguments.method.method()?, options);
-    let suspects = analysis.suspects()?;
+    let findings = analysis.findings()?;
     output::show(
         arguments.output.format,
-        || json::check(&analysis, &suspects),
+        || Ok(json::check(&findings)),
         || {
             let mut document = Document::default();
-            document.check(1, &analysis, &suspects).map(|()| document)
+            document.check(1, &findings);
+            Ok(document)
         },
     )?;
-    let reached = analysis.orders()?.main.reaches(arguments.expect_order.unwrap_or(0));
+    let reached = findings.orders.main.reaches(arguments.expect_order.unwrap_or(0));
     let reached = reached.map_err(|reason| Error::unfinished(format!("the expected order is undecided: {reason}")))?;
-    Ok(Status::of(suspects.is_empty() && reached))
+    Ok(Status::of(findings.suspects.is_empty() && reached))
 }
 
 pub fn integrate(arguments: &Integrate) -> Result<Status> {

@@ -2,10 +2,9 @@
 
 use super::document::{Block, Document, Inline, Line, Tone, code, counted, listed, parts};
 use crate::algebra::{Ball, Undecided, decimal};
-use crate::analyze::quantities::{QUANTITIES, Shown, Value};
-use crate::analyze::{Analysis, Failure, Number, Order, Orders, Suspect};
-use crate::error::Result;
-use crate::method::{Entry, Scheme};
+use crate::analyze::quantities::{Shown, Value};
+use crate::analyze::{ExponentialFindings, Failure, Findings, Number, Order, Suspect};
+use crate::method::Entry;
 use crate::syntax::{Expr, formula};
 
 /// A residual needs no more digits than this.
@@ -34,16 +33,16 @@ fn answer(holds: bool) -> Line {
 }
 
 /// The line of a quantity in the table, unless it is left out.
-fn entry(analysis: &Analysis, name: &str, measured: Value) -> Result<Option<Line>> {
-    let digits = analysis.shown_digits()?.min(1000);
-    Ok(Some(match (name, measured) {
-        (_, Value::Inapplicable | Value::Missing) => return Ok(None),
-        ("stability_angle", _) if analysis.stability()?.is_a_stable() != Ok(false) => return Ok(None),
+fn entry(findings: &Findings, name: &str, measured: Value) -> Option<Line> {
+    let digits = findings.shown_digits.min(1000);
+    Some(match (name, measured) {
+        (_, Value::Inapplicable | Value::Missing) => return None,
+        ("stability_angle", _) if findings.is_a_stable != Ok(false) => return None,
         ("stability_angle", Value::Number(angle)) => match angle.text(digits.min(8)) {
             Ok(text) => parts![format!("α = {text}°")],
             Err(reason) => undecided(&reason),
         },
-        ("reducible", Value::Flag(true)) if let Some(own) = analysis.properties()? => {
+        ("reducible", Value::Flag(true)) if let Some(own) = findings.properties => {
             let unused = (!own.unused.is_empty()).then(|| format!("{} unused", stages(&own.unused)));
             let equal = own.equal.iter().map(|set| format!("{} equal", stages(set)));
             parts![format!("yes: {}", unused.into_iter().chain(equal).collect::<Vec<_>>().join("; "))]
@@ -53,7 +52,7 @@ fn entry(analysis: &Analysis, name: &str, measured: Value) -> Result<Option<Line
         (_, Value::Endless) => parts!["infinite"],
         (_, Value::Number(number)) => value(&number, digits),
         (_, Value::AtLeast(_, reason) | Value::Undecided(reason)) => undecided(&reason),
-    }))
+    })
 }
 
 fn stages(list: &[usize]) -> String {
@@ -124,9 +123,10 @@ impl Document {
         self.table(&["tree", "condition", heading], failures.iter().map(row));
     }
 
-    fn orders(&mut self, analysis: &Analysis, orders: &Orders) -> Result<()> {
+    fn orders(&mut self, findings: &Findings) {
+        let orders = findings.orders;
         let mut rows = vec![vec![
-            parts![if analysis.stiff_order()?.is_some() { "classical order" } else { "order" }],
+            parts![if findings.exponential.is_some() { "classical order" } else { "order" }],
             order_line(&orders.main, orders.digits),
         ]];
         rows.extend(
@@ -139,21 +139,21 @@ impl Document {
             let order =
                 format!("{}{}", if autonomous.order.is_open() { "at least " } else { "" }, autonomous.order.order);
             let nodes = autonomous.misplaced.iter().map(|&i| Entry::C(i).to_string()).collect::<Vec<_>>().join(", ");
-            let reason = if analysis.properties()?.is_some() {
+            let reason = if findings.properties.is_some() {
                 format!("not the row sum: {nodes}")
             } else {
                 "t is not treated like a component of y".into()
             };
             rows.push(vec![parts!["autonomous order"], parts![format!("{order} ({reason})")]]);
         }
-        if let Some(dense) = analysis.dense_output()? {
+        if let Some(dense) = findings.dense_output {
             rows.push(vec![parts!["dense order"], parts![dense.order.to_string()]]);
         }
-        if let Some(stiff) = analysis.stiff_order()? {
+        if let Some(ExponentialFindings { stiff_order: stiff, .. }) = findings.exponential {
             rows.push(vec![parts!["stiff order"], parts![format!("{} strong, {} weak", stiff.strong, stiff.weak)]]);
             rows.push(vec![parts!["exact for constant g"], answer(stiff.exact_for_constant_g)]);
         }
-        if let Some(properties) = analysis.properties()? {
+        if let Some(properties) = findings.properties {
             let (p, q, r) = properties.assumptions;
             rows.push(vec![
                 parts!["stage order"],
@@ -161,10 +161,10 @@ impl Document {
             ]);
         }
         if let Some(norm) = orders.main.norm.as_ref().filter(|_| !orders.main.is_open()) {
-            rows.push(vec![parts!["error norm"], value(norm, analysis.shown_digits()?.min(20))]);
+            rows.push(vec![parts!["error norm"], value(norm, findings.shown_digits.min(20))]);
         }
         self.table(&[], rows);
-        if let Some(expected) = analysis.options.expected {
+        if let Some(expected) = findings.expected {
             let (order, least) = (orders.main.order, if orders.main.is_open() { "at least " } else { "" });
             let tone = match orders.main.reaches(expected) {
                 Ok(true) => Tone::Good,
@@ -176,50 +176,48 @@ impl Document {
                 format!("Order {expected} was expected, and the order is {least}{order}.")
             )]);
         }
-        for warning in analysis.warnings()? {
-            self.warning(&warning);
+        for warning in &findings.warnings {
+            self.warning(warning);
         }
-        Ok(())
     }
 
-    fn properties(&mut self, analysis: &Analysis) -> Result<()> {
+    fn properties(&mut self, findings: &Findings) {
         let mut rows = Vec::new();
-        match analysis.stability_formula()? {
+        match findings.stability_function.clone() {
             Ok(function) => self.equations([super::document::equation(Expr::call("R", [Expr::name("z")]), function)]),
             Err(reason) => rows.push(vec![parts!["R(z)"], undecided(&reason)]),
         }
-        for quantity in QUANTITIES {
+        for (quantity, measured) in &findings.quantities {
             if let Shown::Table(label) = quantity.shown
-                && let Some(line) = entry(analysis, quantity.names[0], (quantity.compute)(analysis)?)?
+                && let Some(line) = entry(findings, quantity.names[0], measured.clone())
             {
                 rows.push(vec![parts![label], line]);
             }
         }
         self.table(&[], rows);
-        if let Some(rounded) = analysis.rounded()? {
+        if let Some(digits) = findings.rounded_digits {
             self.text(format!(
                 "The entries are known to {}. This is about the methods so close to them that have the structure which holds to those digits.",
-                counted(rounded.digits, "digit")
+                counted(digits, "digit")
             ));
         }
-        if !analysis.method.free().is_empty() {
+        if !findings.method.free().is_empty() {
             self.text(
                 "This is a family. Each yes and no holds for all its members. The orders and formulas are those of a general one, and special members may do better.",
             );
         }
-        Ok(())
     }
 
-    pub fn check(&mut self, level: usize, analysis: &Analysis, suspects: &[Suspect]) -> Result<()> {
-        let (orders, digits) =
-            (analysis.orders()?, analysis.orders()?.digits.map_or(usize::MAX, |digits| digits.max(1)));
-        self.method(level, &analysis.method, None);
+    pub fn check(&mut self, level: usize, findings: &Findings) {
+        let Findings { orders, suspects, .. } = findings;
+        let digits = orders.digits.map_or(usize::MAX, |digits| digits.max(1));
+        self.method(level, findings.method, None);
         self.heading(level + 1, "Order");
-        self.orders(analysis, orders)?;
+        self.orders(findings);
         if !suspects.is_empty() {
             self.suspects(level + 1, suspects);
         }
-        if let (Some(stiff), Scheme::Exponential(exponential)) = (analysis.stiff_order()?, &analysis.method.scheme) {
+        if let Some(ExponentialFindings { stiff_order: stiff, underlying }) = &findings.exponential {
             let (condition, left) = stiff.failure.clone();
             self.paragraph(parts![
                 format!("The first stiff condition that fails has order {}: ", condition.order),
@@ -228,7 +226,7 @@ impl Document {
             ]);
             self.equations([super::document::equation(Expr::name("residual"), left)]);
             self.text("At A = 0 it is this Runge–Kutta method:");
-            self.blocks.push(Block::Tableau(exponential.underlying().map(formula::factored)));
+            self.blocks.push(Block::Tableau(underlying.map(formula::factored)));
         }
         for (row, name) in orders
             .rows()
@@ -259,6 +257,6 @@ impl Document {
             );
         }
         self.heading(level + 1, "Stability and structure");
-        self.properties(analysis)
+        self.properties(findings);
     }
 }

@@ -3,12 +3,11 @@
 use super::methods::{Listed, Written, origin, written};
 use super::numbers;
 use crate::algebra::{Decided, Undecided};
-use crate::analyze::quantities::{QUANTITIES, Shown, Value as Measure};
-use crate::analyze::{Analysis, Failure, Suspect};
+use crate::analyze::quantities::Value as Measure;
+use crate::analyze::{ExponentialFindings, Failure, Findings};
 use crate::derive::Derivation;
-use crate::error::Result;
 use crate::expand::Condition;
-use crate::method::{Butcher, Family, Method, Scheme};
+use crate::method::{Butcher, Family, Method};
 use crate::script::catalogue::Item;
 use crate::script::{ConvergenceStudy, Integration, Judgement, Outcome};
 use crate::syntax::{Comparison, Expr, formula};
@@ -173,13 +172,14 @@ fn quantity(value: Measure, digits: usize) -> Decided<Value> {
     })
 }
 
-pub fn check(analysis: &Analysis, suspects: &[Suspect]) -> Result<Value> {
-    let (orders, digits) = (analysis.orders()?, analysis.shown_digits()?);
-    let mut answers = Vec::new();
-    for own in QUANTITIES.iter().filter(|own| own.shown != Shown::Claims) {
-        answers.push((own.names[0], quantity((own.compute)(analysis)?, digits)));
+pub fn check(findings: &Findings) -> Value {
+    let Findings { orders, suspects, shown_digits: digits, .. } = findings;
+    let (digits, mut answers) = (*digits, Vec::new());
+    for (own, measured) in &findings.quantities {
+        answers.push((own.names[0], quantity(measured.clone(), digits)));
     }
-    answers.push(("stability_function", analysis.stability_formula()?.map(|function| function.to_string().into())));
+    answers
+        .push(("stability_function", findings.stability_function.clone().map(|function| function.to_string().into())));
     let (mut values, mut undecided) = (Map::new(), Map::new());
     for (name, answer) in answers {
         undecided.extend(answer.as_ref().err().map(|reason| (name.into(), reason.to_string().into())));
@@ -196,29 +196,29 @@ pub fn check(analysis: &Analysis, suspects: &[Suspect]) -> Result<Value> {
             json!({"entry": repair.entry.to_string(), "given": repair.given.to_string(), "repair": repair.value.to_string(), "slip": slip, "candidate": i + 1, "order": suspect.orders[0], "embedded_order": suspect.orders.get(1), "dense_order": suspect.dense_order})
         })
     });
-    let common = merged(json!({"name": analysis.method.name, "kind": analysis.method.kind()}), values.into());
-    let assumptions = analysis.properties()?.map(|own| own.assumptions);
+    let common = merged(json!({"name": findings.method.name, "kind": findings.method.kind()}), values.into());
+    let assumptions = findings.properties.map(|own| own.assumptions);
     let lists = json!({
         "residual": super::check::residual(orders.residual()),
         "conditions": orders.main.conditions,
         "assumptions": assumptions.map(|(p, q, r)| json!({"B": p, "C": q, "D": r})),
         "undecided": undecided,
         "suspects": repairs.collect::<Value>(),
-        "warnings": analysis.warnings()?.iter().chain(&analysis.method.notes).cloned().collect::<Value>(),
+        "warnings": findings.warnings.iter().chain(&findings.method.notes).cloned().collect::<Value>(),
         "failing": failures(&orders.main.failures),
         "principal_error": failures(&orders.main.principal),
-        "tableau": coefficients(&analysis.method, None),
+        "tableau": coefficients(findings.method, None),
     });
-    let stiff = match (analysis.stiff_order()?, &analysis.method.scheme) {
-        (Some(stiff), Scheme::Exponential(exponential)) => json!({
+    let stiff = match &findings.exponential {
+        Some(ExponentialFindings { stiff_order: stiff, underlying }) => json!({
             "stiff_order": {"strong": stiff.strong, "weak": stiff.weak},
             "stiff_failure": merged(condition(&stiff.failure.0), json!({"residual": stiff.failure.1.to_string()})),
             "exact_for_constant_g": stiff.exact_for_constant_g,
-            "underlying": butcher(&exponential.underlying().map(formula::factored)),
+            "underlying": butcher(&underlying.map(formula::factored)),
         }),
-        _ => Value::Null,
+        None => Value::Null,
     };
-    Ok(merged(merged(common, stiff), lists))
+    merged(merged(common, stiff), lists)
 }
 
 fn claim(judgement: &Judgement) -> Value {

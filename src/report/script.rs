@@ -102,7 +102,7 @@ impl Document {
                     self.derivation(3, derivation, None);
                 }
                 Event::Shown(method) => self.method(2, method, None),
-                Event::Checked(analysis) => self.check(2, analysis, &analysis.suspects()?)?,
+                Event::Checked(analysis) => self.check(2, &analysis.findings()?),
                 Event::Highlighted(_) => {}
                 Event::Integrated(run) => self.integration(2, run),
                 Event::Converged(study) => self.convergence(2, study),
