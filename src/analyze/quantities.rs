@@ -201,3 +201,21 @@ pub const QUANTITIES: &[Quantity] = &[
     quantity(&["explicit"], Property, Claims, |own| Ok(Value::Flag(own.method.kind() == "explicit"))),
     quantity(&["sound"], Property, Claims, sound),
 ];
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn mentions(page: &str, name: &str) -> bool {
+        page.split(|c: char| !c.is_alphanumeric() && c != '_').any(|word| word == name)
+    }
+
+    #[test]
+    fn the_manual_lists_each_quantity() {
+        for quantity in QUANTITIES {
+            let (names, key) = (quantity.names, quantity.names[0]);
+            assert!(names.iter().any(|name| mentions(include_str!("../../docs/scripts.md"), name)), "{key} in claims");
+            assert!(quantity.shown == Claims || mentions(include_str!("../../docs/commands.md"), key), "{key} in JSON");
+        }
+    }
+}
