@@ -235,7 +235,11 @@ fn by_assumptions<T: Arithmetic>(algebra: &StageAlgebra<T>, limit: usize) -> Opt
         .take(p)
         .chain(algebra.stage_conditions().take(q))
         .chain(algebra.column_conditions().take(r));
-    held.filter(|_| algebra.b[0].enclosure().is_some()).for_each(|values| raise(&mut largest, values.iter()));
+    if algebra.b[0].enclosure().is_some() {
+        for values in held {
+            raise(&mut largest, values.iter());
+        }
+    }
     (q > 0 && p <= q + r + 1 && p <= 2 * q + 2 || p <= 1).then_some((p, largest))
 }
 

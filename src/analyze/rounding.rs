@@ -330,12 +330,12 @@ pub fn order_limit(tableau: &Butcher<Ball>, weights: &[Ball]) -> usize {
     }
     let s = tableau.needed_by([weights]).into_iter().filter(|&needed| needed).count();
     // Butcher's barriers: the stages that an explicit method needs for each order.
-    let barrier = match () {
-        () if tableau.is_explicit() => {
-            [1, 2, 3, 4, 6, 7, 9, 11].iter().filter(|&&least| least <= s).count() + s.saturating_sub(11)
-        }
-        () if tableau.blocks().len() == tableau.stages() => s + 1,
-        () => 2 * s,
+    let barrier = if tableau.is_explicit() {
+        [1, 2, 3, 4, 6, 7, 9, 11].iter().filter(|&&least| least <= s).count() + s.saturating_sub(11)
+    } else if tableau.blocks().len() == tableau.stages() {
+        s + 1
+    } else {
+        2 * s
     };
     barrier.min(quadrature_limit(tableau, weights))
 }

@@ -68,7 +68,9 @@ fn verified(method: &Method, tableau: &Tableau, repairs: &[Repair], options: &Op
     let (mut method, mut tableau) = (method.clone(), tableau.clone());
     for repair in repairs {
         tableau[repair.entry] = repair.value.exact().ok()?;
-        method.typed.iter_mut().for_each(|typed| typed[repair.entry] = repair.value.clone());
+        if let Some(typed) = &mut method.typed {
+            typed[repair.entry] = repair.value.clone();
+        }
     }
     method.sum_unstated_nodes(&mut tableau);
     method.scheme = Scheme::Tableau(tableau.clone());

@@ -118,7 +118,7 @@ impl ConvergenceStudy {
         };
         let truths: Vec<Truth> =
             self.methods.iter().map(truth).collect::<Result<_>>().map_err(|error| error.at(&claim.relation.span))?;
-        let (truth, index) = Truth::for_each(truths, claim);
+        let (truth, index) = Truth::of_all(truths, claim);
         let is_named = claim.relation.left.names().any(|name| name.contains('.'));
         let subject = index
             .or((self.methods.len() == 1).then_some(0))

@@ -201,11 +201,11 @@ impl Reader<'_> {
             Reading::Error(index, component) => {
                 let Some((t, y)) = point(index) else { return Ok(None) };
                 let mut exact = self.job.problem.exact_at(t)?;
-                exact
-                    .iter_mut()
-                    .enumerate()
-                    .filter(|(i, _)| component.is_some_and(|wanted| wanted != *i))
-                    .for_each(|(_, value)| *value = None);
+                for (i, value) in exact.iter_mut().enumerate() {
+                    if component.is_some_and(|wanted| wanted != i) {
+                        *value = None;
+                    }
+                }
                 Some(exact.iter().any(Option::is_some).then(|| step::distance(y, &exact)).ok_or_else(unknown)?)
             }
             Reading::Steps => Some(Ball::integer(run.points.len() as i64 - 1, 128)),

@@ -21,7 +21,10 @@ pub fn run(script: &Span, library: impl Library + 'static) -> Outcome {
         if statements.is_empty() {
             return Err(bad!(script.slice(0..0), "the script has no statements"));
         }
-        statements.iter().enumerate().try_for_each(|(i, statement)| session.execute(statement, statements.get(i + 1)))
+        for (i, statement) in statements.iter().enumerate() {
+            session.execute(statement, statements.get(i + 1))?;
+        }
+        Ok(())
     });
     let name = Path::new(script.source().map_or("", |source| &source.name))
         .file_stem()
@@ -81,10 +84,11 @@ impl Session {
         name: Option<&str>,
         parameters: &[Definition],
     ) -> Result<Problem> {
-        statements
-            .iter()
-            .filter(|statement| matches!(statement.action, Action::Let(_) | Action::Problem(_)))
-            .try_for_each(|statement| self.execute(statement, None))?;
+        for statement in statements {
+            if matches!(statement.action, Action::Let(_) | Action::Problem(_)) {
+                self.execute(statement, None)?;
+            }
+        }
         let found = self.problems.iter().rfind(|(text, _)| name.is_none_or(|name| key(name) == key(text.name.text())));
         let missing = || {
             Error::input(format!("the script has no problem `{}`", name.unwrap_or_default()))
@@ -160,7 +164,9 @@ impl Session {
                 Session::with(self.library.clone()),
             );
             if let Some(item) = catalogue::find(base.text(), true)?.filter(|_| local.is_none()) {
-                item.statements()?.iter().try_for_each(|statement| built_in.execute(statement, None))?;
+                for statement in &item.statements()? {
+                    built_in.execute(statement, None)?;
+                }
             }
             let found = local.or(built_in.problems.last());
             (own, constants) = found.cloned().ok_or_else(|| bad!(base, "there is no problem `{}`", base.text()))?;

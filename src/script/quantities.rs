@@ -74,7 +74,7 @@ pub fn judge(session: &Session, claim: &Claim) -> Result<Judgement> {
             .collect::<Result<_>>()
             .map_err(|error| error.at(&claim.relation.span))?,
     };
-    let (truth, index) = Truth::for_each(truths, claim);
+    let (truth, index) = Truth::of_all(truths, claim);
     let is_own = claim
         .relation
         .left
@@ -273,11 +273,9 @@ impl Context<'_> {
         let problem = self.session.problem(&problem.span, &[])?;
         let n = crate::limits::UNKNOWN_STAGES.check(problem.variables.len())?;
         let mut matrix = vec![vec![Exact::zero(); n]; n];
-        problem
-            .split()?
-            .linear
-            .iter()
-            .try_for_each(|(i, j, entry)| entry.exact().map(|value| matrix[*i][*j] = value))?;
+        for (i, j, entry) in &problem.split()?.linear {
+            matrix[*i][*j] = entry.exact()?;
+        }
         let x = self.bind(x, variables, None)?;
         let value = Dense::new(linear::reversed_characteristic(&matrix).into_iter().rev().collect())
             .at(&self.scope.exact(&x)?);

@@ -77,7 +77,9 @@ pub fn samples(
         let walls = cells.filter(|_| symbols.len() == 1).and_then(|cells| cells.walls(&Bindings::new()));
         let on_wall = |wall: &Algebraic| Bindings::from([(symbols[0].clone(), Exact::from(wall))]);
         are_exhaustive &= walls.is_some();
-        regional.iter_mut().for_each(|points| points.extend(walls.iter().flatten().map(on_wall)));
+        if let Some(points) = &mut regional {
+            points.extend(walls.iter().flatten().map(on_wall));
+        }
     }
     let mut scattered = Vec::new();
     for (i, (scale, (top, bottom))) in SCALES.iter().flat_map(|scale| FRACTIONS.map(|own| (scale, own))).enumerate() {

@@ -63,7 +63,7 @@ impl Truth {
 
     /// The truth that decides a claim on several subjects, and which of them it is about. A claim must hold for
     /// each. A denial that holds for some could mean "for none" or "not for all", and is left undecided.
-    pub fn for_each(mut truths: Vec<Truth>, claim: &Claim) -> (Truth, Option<usize>) {
+    pub fn of_all(mut truths: Vec<Truth>, claim: &Claim) -> (Truth, Option<usize>) {
         let is_met = |truth: &Truth| truth.holds == Ok(!claim.negated);
         let failure = truths.iter().position(|truth| truth.holds == Ok(claim.negated));
         let is_mixed = failure.is_some() && truths.iter().any(is_met);

@@ -151,7 +151,9 @@ impl Branch {
         self.nonzero.extend(factors);
         let was_basis = self.is_basis;
         let before: Vec<Equation> = std::mem::take(&mut self.equations);
-        before.iter().try_for_each(|equation| self.require_zero(equation.poly.clone(), equation.irreducible))?;
+        for equation in before.iter() {
+            self.require_zero(equation.poly.clone(), equation.irreducible)?;
+        }
         self.is_basis = was_basis
             && before.iter().map(|equation| &equation.poly).eq(self.equations.iter().map(|equation| &equation.poly));
         Ok(())

@@ -15,16 +15,22 @@ pub struct Extension {
 /// The monic gcd of two polynomials whose coefficients are in Q[u]/modulus.
 fn gcd(mut a: Vec<UniPoly>, mut b: Vec<UniPoly>, modulus: &UniPoly) -> Option<Vec<UniPoly>> {
     loop {
-        b.iter_mut().for_each(|c| *c = c.remainder(modulus));
+        for c in &mut b {
+            *c = c.remainder(modulus);
+        }
         while b.last().is_some_and(UniPoly::is_zero) {
             b.pop();
         }
         let Some(leading) = b.last() else { return Some(a) };
         let inverse = leading.inverse_modulo(modulus)?;
-        b.iter_mut().for_each(|c| *c = (&*c * &inverse).remainder(modulus));
+        for c in &mut b {
+            *c = (&*c * &inverse).remainder(modulus);
+        }
         while a.len() >= b.len() {
             let top = a.pop()?;
-            a.iter_mut().rev().zip(b.iter().rev().skip(1)).for_each(|(c, d)| *c = (&*c - &top * d).remainder(modulus));
+            for (c, d) in a.iter_mut().rev().zip(b.iter().rev().skip(1)) {
+                *c = (&*c - &top * d).remainder(modulus);
+            }
         }
         (a, b) = (b, a);
     }

@@ -72,7 +72,9 @@ impl Basis {
                 || [pair.members.0, pair.members.1].iter().any(|&i| lcm(&elements[i].leading, &leading) == pair.lcm)
         });
         self.pairs.extend(kept.into_iter().filter(|(_, coprime)| !coprime).map(|(pair, _)| pair));
-        self.elements.iter_mut().for_each(|old| old.redundant |= divides(&leading, &old.leading));
+        for old in &mut self.elements {
+            old.redundant |= divides(&leading, &old.leading);
+        }
         self.elements.push(Element { poly, leading, sugar, redundant: false });
     }
 
@@ -112,11 +114,13 @@ pub fn basis(
         }
         let rest = strip(poly.reduce(&reducers).1.primitive());
         limits::TERMS.check(rest.term_count() * (1 + rest.bits() / 64)).map_err(|_| Abandoned)?;
-        match () {
-            () if rest.is_zero() => {}
-            () if rest.is_constant() => return Ok(Some(vec![rest])),
-            () => basis.insert(rest, sugar),
+        if rest.is_zero() {
+            continue;
         }
+        if rest.is_constant() {
+            return Ok(Some(vec![rest]));
+        }
+        basis.insert(rest, sugar);
     }
     let minimal = basis.reducers();
     let others = |i: usize| [&minimal[..i], &minimal[i + 1..]].concat();
@@ -138,7 +142,9 @@ pub fn eliminant(basis: &[Poly], ring: &Ring, variable: usize, deadline: Deadlin
     let mut columns: BTreeMap<Monomial, Vec<Exact>> = BTreeMap::new();
     for k in 0..4 * limits::FIELD_DEGREE.most {
         deadline.check()?;
-        power.terms().for_each(|(_, monomial)| _ = columns.entry(monomial).or_insert_with(|| vec![Exact::zero(); k]));
+        for (_, monomial) in power.terms() {
+            columns.entry(monomial).or_insert_with(|| vec![Exact::zero(); k]);
+        }
         let mut own: BTreeMap<Monomial, Exact> =
             power.terms().map(|(c, monomial)| (monomial, Exact::from(c) / &scale)).collect();
         let target: Vec<Exact> = columns.keys().map(|monomial| own.remove(monomial).unwrap_or_default()).collect();
@@ -146,7 +152,9 @@ pub fn eliminant(basis: &[Poly], ring: &Ring, variable: usize, deadline: Deadlin
             let coefficients = lower.iter().map(|c| -c.as_rational().cloned().unwrap_or_default()).chain([1.into()]);
             return Ok(Poly::from_univariate(ring, variable, &UniPoly::new(coefficients)));
         }
-        columns.values_mut().zip(target).for_each(|(row, entry)| row.push(entry));
+        for (row, entry) in columns.values_mut().zip(target) {
+            row.push(entry);
+        }
         let (factor, next) = (power * Poly::variable(ring, variable)).reduce(&reducers);
         (power, scale) = (next, scale * Exact::from(factor));
     }

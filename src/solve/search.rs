@@ -192,7 +192,9 @@ impl Search {
             basis.push(groebner::eliminant(&basis, &branch.ring, last, self.deadline)?);
         }
         branch.equations.clear();
-        basis.into_iter().try_for_each(|poly| branch.require_zero(poly, false))?;
+        for poly in basis {
+            branch.require_zero(poly, false)?;
+        }
         branch.is_basis = !finite;
         Ok(true)
     }

@@ -44,9 +44,13 @@ pub(super) fn run(system: &System, deadline: Deadline, progress: Option<Progress
             Err(mpsc::RecvTimeoutError::Timeout) => break Ok(false),
             Err(mpsc::RecvTimeoutError::Disconnected) => break Ok(true),
         }
-        progress.iter().for_each(|progress| progress(Some(cases)));
+        if let Some(progress) = &progress {
+            progress(Some(cases));
+        }
     };
-    progress.iter().for_each(|progress| progress(None));
+    if let Some(progress) = &progress {
+        progress(None);
+    }
     solutions.sort_by(|a, b| a.0.cmp(&b.0));
     Ok(Outcome {
         solutions: solutions.into_iter().map(|(_, solution)| solution).collect(),
