@@ -63,7 +63,7 @@ def mpmath_rk4() -> Work:
 
 ROWS: list[tuple[str, str, Callable[[], Work], str]] = [
     ("exact order and stability function, 3-stage Gauss", "nodepy", lambda: nodepy_exact("GL3"), "check gauss:3"),
-    ("the same, Prince–Dormand 8(7)", "nodepy", lambda: nodepy_exact("PD8"), "check prince-dormand8"),
+    ("order and stability function, Prince–Dormand 8(7)", "nodepy", lambda: nodepy_exact("PD8"), "check prince-dormand8"),
     ("17 stages of order 10 at 60 digits", "nodepy, order alone, in `f64`", nodepy_feagin, f"check {FEAGIN}"),
     ("all rooted trees of order 14", "kauri", kauri_trees, "trees --order 14"),
     ("symbolic conditions, 6 explicit stages, order 6", "kauri", kauri_conditions, "conditions --order 6 --stages 6"),
