@@ -1,17 +1,20 @@
 //! Dense output as it was given: its order, and whether it ends at y_next.
 
 use super::rounding;
-use crate::algebra::{Exact, Scalar, linear};
+use crate::algebra::{Exact, Scalar, Undecided, linear};
 use crate::error::Result;
 use crate::expand::Weights;
 use crate::method::{Butcher, Entry};
+
+/// No higher order is tried.
+const HIGHEST: usize = crate::limits::TAYLOR_ORDER.most;
 
 /// The largest q with Σ bᵢ(θ) Φᵢ(τ) = θ^|τ|/γ(τ) for all trees through order q (Hairer, Nørsett and Wanner,
 /// *Solving Ordinary Differential Equations I*, section II.6). It cannot pass the degree in θ.
 pub fn order<T: Scalar>(tableau: &Butcher<T>, dense: &[Vec<T>]) -> Result<usize> {
     let powers = linear::transpose(dense);
     let mut engine = Weights::new(tableau, !tableau.node_defects().iter().all(T::may_vanish));
-    for order in 1..=powers.len().min(crate::limits::TAYLOR_ORDER.most) {
+    for order in 1..=powers.len().min(HIGHEST) {
         for (tree, stages) in engine.stage_weights(order)? {
             let density = engine.trees.density(tree);
             for (k, weights) in powers.iter().enumerate() {
@@ -23,7 +26,7 @@ pub fn order<T: Scalar>(tableau: &Butcher<T>, dense: &[Vec<T>]) -> Result<usize>
             }
         }
     }
-    Ok(powers.len().min(crate::limits::TAYLOR_ORDER.most))
+    Ok(powers.len().min(HIGHEST))
 }
 
 /// The stages whose dense weight at θ = 1 is not their weight.
@@ -58,15 +61,20 @@ pub fn mends<T: Scalar>(tableau: &Butcher<T>, dense: &[Vec<T>]) -> Result<Vec<Me
 #[derive(Clone, Debug)]
 pub struct DenseOutput {
     pub order: usize,
+    /// Why the next order was not tried, if it was not. `order` is then a lower bound.
+    pub doubt: Option<Undecided>,
     pub off_at_the_end: Vec<usize>,
 }
 
 impl DenseOutput {
-    /// Judged exactly, and then to the digits of the entries if that does better.
+    /// Judged to the digits of the entries if there are `balls`, and else exactly.
     pub fn of(tableau: &Butcher<Exact>, balls: Option<&Butcher<crate::algebra::Ball>>) -> Result<Option<DenseOutput>> {
         fn judge<T: Scalar>(tableau: &Butcher<T>) -> Result<Option<DenseOutput>> {
             let Some(dense) = &tableau.dense else { return Ok(None) };
-            Ok(Some(DenseOutput { order: order(tableau, dense)?, off_at_the_end: off_at_the_end(tableau, dense) }))
+            let order = order(tableau, dense)?;
+            let is_cut_off = order == HIGHEST && dense.iter().any(|weight| weight.len() > HIGHEST);
+            let doubt = is_cut_off.then(|| Undecided::because("no higher order of dense output is tried"));
+            Ok(Some(DenseOutput { order, doubt, off_at_the_end: off_at_the_end(tableau, dense) }))
         }
         balls.map_or_else(|| judge(tableau), judge)
     }

@@ -241,9 +241,11 @@ impl Analysis {
         let compute = || match &self.method.scheme {
             Scheme::Tableau(tableau) => DenseOutput::of(tableau, self.dense_balls().as_ref()),
             // The collocation polynomial has degree s (Hairer, Nørsett and Wanner, theorem II.7.10).
-            Scheme::Nodal(nodal) => {
-                Ok(nodal.is_collocation().then(|| DenseOutput { order: nodal.stages(), off_at_the_end: Vec::new() }))
-            }
+            Scheme::Nodal(nodal) => Ok(nodal.is_collocation().then(|| DenseOutput {
+                order: nodal.stages(),
+                doubt: None,
+                off_at_the_end: Vec::new(),
+            })),
             Scheme::Exponential(_) => Ok(None),
         };
         Ok(cached(&self.dense, compute)?.as_ref())

@@ -64,8 +64,12 @@ fn applicable<T>(answer: Option<T>, value: impl FnOnce(T) -> Value) -> Result<Va
     Ok(answer.map_or(Value::Inapplicable, value))
 }
 
+fn count(count: usize, doubt: &Option<Undecided>) -> Value {
+    doubt.clone().map_or(Value::Count(count), |reason| Value::AtLeast(count, reason))
+}
+
 fn order(order: &Order, plus: usize) -> Value {
-    order.doubt.clone().map_or(Value::Count(order.order + plus), |reason| Value::AtLeast(order.order + plus, reason))
+    count(order.order + plus, &order.doubt)
 }
 
 /// A property of Runge–Kutta methods that holds where some values vanish.
@@ -137,7 +141,9 @@ pub const QUANTITIES: &[Quantity] = &[
         let orders = own.orders()?;
         Ok(orders.autonomous.as_ref().map_or_else(|| order(&orders.main, 0), |autonomous| order(&autonomous.order, 0)))
     }),
-    quantity(&["dense_order"], Count, Json, |own| applicable(own.dense_output()?, |dense| Value::Count(dense.order))),
+    quantity(&["dense_order"], Count, Json, |own| {
+        applicable(own.dense_output()?, |dense| count(dense.order, &dense.doubt))
+    }),
     quantity(&["stage_order"], Count, Json, |own| applicable(own.properties()?, |own| Value::Count(own.stage_order()))),
     quantity(&["stiff_order", "strong_order"], Count, Claims, |own| {
         applicable(own.stiff_order()?, |stiff| Value::Count(stiff.strong))

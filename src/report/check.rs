@@ -147,7 +147,8 @@ impl Document {
             rows.push(vec![parts!["autonomous order"], parts![format!("{order} ({reason})")]]);
         }
         if let Some(dense) = findings.dense_output {
-            rows.push(vec![parts!["dense order"], parts![dense.order.to_string()]]);
+            let least = if dense.doubt.is_some() { "at least " } else { "" };
+            rows.push(vec![parts!["dense order"], parts![format!("{least}{}", dense.order)]]);
         }
         if let Some(ExponentialFindings { stiff_order: stiff, .. }) = findings.exponential {
             rows.push(vec![parts!["stiff order"], parts![format!("{} strong, {} weak", stiff.strong, stiff.weak)]]);

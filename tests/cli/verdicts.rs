@@ -205,3 +205,13 @@ method pair:
 claim order = 2, embedded_order = 0",
     );
 }
+
+#[test]
+fn a_dense_order_that_was_cut_off_is_a_lower_bound() {
+    // Collocation on s nodes has dense order s.
+    let on = |s: usize| format!("collocation:{}", (1..=s).map(|i| format!("{i}/14")).collect::<Vec<_>>().join(","));
+    assert_eq!(json(&format!("check {}", on(12)))["dense_order"], 12);
+    let report = json(&format!("check {}", on(13)));
+    assert!(report["dense_order"].is_null());
+    assert!(report["undecided"]["dense_order"].as_str().unwrap().contains("at least 12"));
+}
