@@ -99,7 +99,7 @@ pub fn rounded(typed: &Tableau, tableau: &Butcher<Affine>, digits: usize) -> Dec
     // doubt far below the end. If the one that fails changes sign sharply, they vanish by design.
     let near = rounding::sharply_below(&high);
     let (low, _) = if is_positive(&near) {
-        bisect(near, high.clone(), steps - 16, is_positive)
+        bisect(near, high.clone(), steps.saturating_sub(16), is_positive)
     } else {
         let is_feasible = |r: &Rational| {
             signs_at(&k, r).is_some_and(|signs| signs.iter().all(|sign| sign.is_some_and(Ordering::is_ge)))
