@@ -42,3 +42,8 @@ pub fn all_hold(answers: impl IntoIterator<Item = Decided<bool>>) -> Decided<boo
     }
     so_far
 }
+
+/// Kleene's disjunction: one "yes" decides it.
+pub fn any_holds(answers: impl IntoIterator<Item = Decided<bool>>) -> Decided<bool> {
+    all_hold(answers.into_iter().map(|answer| answer.map(|holds| !holds))).map(|all_fail| !all_fail)
+}

@@ -46,7 +46,7 @@ mod univariate;
 pub use affine::Affine;
 pub use algebraic::Algebraic;
 pub use ball::Ball;
-pub use decided::{Decided, Undecided, all_hold};
+pub use decided::{Decided, Undecided, all_hold, any_holds};
 pub use dense::Dense;
 pub use elementary::Function;
 pub use exact::Exact;

@@ -5,7 +5,7 @@
 
 use super::Derivation;
 use super::constraints::Constraints;
-use crate::algebra::{Bindings, Decided, Dense, Exact, Undecided};
+use crate::algebra::{Bindings, Decided, Dense, Exact, Undecided, any_holds};
 use crate::analyze::{Analysis, Options};
 use crate::error::Result;
 use crate::method::Method;
@@ -155,15 +155,8 @@ fn search(method: &Method, budget: &Budget, depth: usize) -> Decided<bool> {
     }
     let on = |wall: &Exact| {
         let found = on_wall(method, wall, budget).map_err(|_| too_hard())?;
-        let mut answer = if found.complete { Ok(false) } else { Err(too_hard()) };
-        for member in &found.methods {
-            match search(member, budget, depth - 1) {
-                Ok(false) => {}
-                Ok(true) => return Ok(true),
-                open => answer = open,
-            }
-        }
-        answer
+        let beyond = if found.complete { Ok(false) } else { Err(too_hard()) };
+        any_holds(found.methods.iter().map(|member| search(member, budget, depth - 1)).chain([beyond]))
     };
     if relations.len() > 1 {
         // A slice can show a member, but not that there is none.
@@ -190,15 +183,7 @@ fn search(method: &Method, budget: &Budget, depth: usize) -> Decided<bool> {
     }
     // Where its slope vanishes, a hypersurface need not lie over any open cell.
     walls.extend(solved.map(|name| relations[0].derivative(&name)));
-    let mut answer = Ok(false);
-    for wall in walls.iter().filter(|wall| !wall.is_number()) {
-        match on(wall) {
-            Ok(false) => {}
-            Ok(true) => return Ok(true),
-            open => answer = open,
-        }
-    }
-    answer
+    any_holds(walls.iter().filter(|wall| !wall.is_number()).map(on))
 }
 
 /// Drops the solutions that are proved to have no member, and marks those that may have none.
