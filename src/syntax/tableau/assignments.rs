@@ -4,6 +4,7 @@ use super::cell::{self, parse_at};
 use super::code::{self, Assignment};
 use super::leftovers::Leftovers;
 use super::shape::{self, Cell, Row};
+use super::sums::{is_near, total};
 use super::{Part, TableauText, pattern};
 use crate::error::{Result, Span, bad};
 use crate::limits;
@@ -124,7 +125,7 @@ fn rows_of(a: &Expr, b: &[Expr]) -> Result<Vec<Vec<Expr>>> {
     let (s, entries) = (b.len(), items(a));
     let is_flat = entries.iter().all(|entry| !matches!(entry.kind, Kind::List(_)));
     let starts_at_zero = entries.first().is_some_and(super::is_zero);
-    let is_consistent = || Expr::sum(b.iter().cloned()).ball(53).is_ok_and(|sum| (sum.to_f64() - 1.0).abs() < 2e-3);
+    let is_consistent = || is_near(total(b), Some(1.0));
     let cause = match entries.len() {
         n if !is_flat || s <= 1 || s == 2 && (n == 1 || n == 2 && starts_at_zero && is_consistent()) => {
             return Ok(entries.iter().map(|row| items(row).to_vec()).collect());

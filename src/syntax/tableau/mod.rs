@@ -10,6 +10,7 @@ mod latex_formula;
 mod leftovers;
 mod roles;
 mod shape;
+mod sums;
 
 use super::{Comparison, Expr};
 use crate::error::{Result, Span, bad};

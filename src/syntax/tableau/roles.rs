@@ -4,12 +4,10 @@
 //! note. Numbers that may belong to the method and fit no role are refused, since the rest would then be judged
 //! as a method that the file does not hold.
 
+use super::sums::{CLOSE, approximate, is_near, total};
 use super::{TableauText, pattern};
 use crate::error::{Result, bad};
 use crate::syntax::{Expr, Kind};
-
-/// Sums are compared to this much, which four printed digits reach.
-const CLOSE: f64 = 2e-3;
 
 /// Numbers under a name that is no part of a tableau.
 #[derive(Clone, Debug)]
@@ -19,18 +17,6 @@ pub struct Unread {
     pub value: Expr,
 }
 
-fn approximate(entry: &Expr) -> Option<f64> {
-    Some(entry.ball(53).ok()?.to_f64())
-}
-
-fn total(entries: &[Expr]) -> Option<f64> {
-    entries.iter().map(approximate).sum()
-}
-
-fn is_near(a: Option<f64>, b: Option<f64>) -> bool {
-    a.zip(b).is_some_and(|(a, b)| (a - b).abs() < CLOSE)
-}
-
 fn list(value: &Expr) -> Option<&[Expr]> {
     if let Kind::List(items) = &value.kind { Some(items) } else { None }
 }
@@ -38,7 +24,7 @@ fn list(value: &Expr) -> Option<&[Expr]> {
 impl TableauText {
     /// Whether a vector is the row sums, but for at most one entry in three.
     fn is_row_sums(&self, vector: &[Expr]) -> bool {
-        let misses = vector.iter().zip(&self.a).filter(|(node, row)| !is_near(approximate(node), total(row))).count();
+        let misses = vector.iter().zip(&self.a).filter(|(node, row)| !is_near(approximate(node), total(*row))).count();
         vector.len() == self.a.len() && misses <= usize::from(vector.len() > 2)
     }
 
@@ -75,7 +61,7 @@ impl TableauText {
     fn shift_nodes(&mut self) {
         let matches = |shift: usize| {
             let pairs = self.c.iter().zip(&self.a[shift..]);
-            pairs.filter(|(node, row)| is_near(node.as_ref().and_then(approximate), total(row))).count()
+            pairs.filter(|(node, row)| is_near(node.as_ref().and_then(approximate), total(*row))).count()
         };
         let stated = self.c.iter().flatten().count();
         let starts_at_second = self.c[0].as_ref().is_some_and(|first| !is_near(approximate(first), total(&self.a[0])));
@@ -138,7 +124,7 @@ impl TableauText {
         let is_square = (rows.len() == s || rows.len() + 1 == s) && (widest == Some(s) || widest == Some(s - 1));
         // The polynomials of dense output end at the weights.
         let is_dense =
-            rows.len() == s && rows.iter().zip(&self.b).all(|(row, weight)| is_near(total(row), approximate(weight)));
+            rows.len() == s && rows.iter().zip(&self.b).all(|(row, weight)| is_near(total(*row), approximate(weight)));
         if is_square && !is_dense {
             return Err(bad!(
                 value.span,

@@ -1,5 +1,6 @@
 //! From rows of cells to a tableau: which rows are weights, and whether the first column holds the nodes.
 
+use super::sums::{self, is_near};
 use super::{Part, TableauText, cell, is_zero, pattern};
 use crate::error::{Error, Result, Span, bad};
 use crate::syntax::Expr;
@@ -92,12 +93,9 @@ struct Layout {
     corner: bool,
 }
 
-fn approximate(entry: &Option<Expr>) -> Option<f64> {
-    entry.as_ref().map_or(Some(0.0), |entry| Some(entry.ball(53).ok()?.to_f64()))
-}
-
+/// An empty cell is zero.
 fn total(entries: &[Option<Expr>]) -> Option<f64> {
-    entries.iter().map(approximate).sum()
+    sums::total(entries.iter().flatten())
 }
 
 impl Layout {
@@ -116,11 +114,10 @@ impl Layout {
 
     /// How well the numbers agree: weights sum to one, and nodes are row sums. A typo spoils only one row.
     fn evidence(self, rows: &[Entries]) -> usize {
-        let near = |a: Option<f64>, b: Option<f64>| a.zip(b).is_some_and(|(a, b)| (a - b).abs() < 2e-3);
         let (stages, weights) = rows.split_at(rows.len() - self.weights);
-        let sums = stages.iter().filter(|row| !row.is_empty() && near(approximate(&row[0]), total(&row[1..]))).count();
+        let sums = stages.iter().filter(|row| !row.is_empty() && is_near(total(&row[..1]), total(&row[1..]))).count();
         let consistent =
-            weights.iter().all(|row| near(total(row.get(self.corner.into()..).unwrap_or_default()), Some(1.0)));
+            weights.iter().all(|row| is_near(total(row.get(self.corner.into()..).unwrap_or_default()), Some(1.0)));
         2 * usize::from((2 * sums > stages.len()) == self.nodes) + usize::from(consistent)
     }
 }
