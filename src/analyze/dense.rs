@@ -29,10 +29,14 @@ pub fn order<T: Scalar>(tableau: &Butcher<T>, dense: &[Vec<T>]) -> Result<usize>
     Ok(powers.len().min(HIGHEST))
 }
 
+/// What a dense weight lacks of its `weight` at θ = 1.
+fn defect<T: Scalar>(weight: &T, coefficients: &[T]) -> T {
+    coefficients.iter().fold(weight.clone(), |rest, entry| rest.minus(entry))
+}
+
 /// The stages whose dense weight at θ = 1 is not their weight.
 pub fn off_at_the_end<T: Scalar>(tableau: &Butcher<T>, dense: &[Vec<T>]) -> Vec<usize> {
-    let defect = |i: usize| dense[i].iter().fold(tableau.b[i].clone(), |rest, entry| rest.minus(entry));
-    (0..dense.len()).filter(|&i| !defect(i).may_vanish()).collect()
+    (0..dense.len()).filter(|&i| !defect(&tableau.b[i], &dense[i]).may_vanish()).collect()
 }
 
 /// A new value for one coefficient, and the order of the dense output with it.
@@ -49,7 +53,7 @@ pub fn mends<T: Scalar>(tableau: &Butcher<T>, dense: &[Vec<T>]) -> Result<Vec<Me
     for k in 0..dense[i].len() {
         let mut mended = dense.to_vec();
         mended[i][k] = tableau.b[i].zero_like();
-        mended[i][k] = mended[i].iter().fold(tableau.b[i].clone(), |rest, entry| rest.minus(entry));
+        mended[i][k] = defect(&tableau.b[i], &mended[i]);
         mends.push(Mend { entry: Entry::Dense(i, k), value: mended[i][k].clone(), order: order(tableau, &mended)? });
     }
     let best = mends.iter().map(|mend| mend.order).fold(order(tableau, dense)? + 1, usize::max);

@@ -95,6 +95,11 @@ impl Orders {
         self.rows().map(|row| &row.residual).max_by(|a, b| compare_sizes(a, b)).unwrap_or(&self.main.residual)
     }
 
+    /// Whether the order of any row of weights is only a lower bound.
+    pub fn is_open(&self) -> bool {
+        self.rows().any(Order::is_open)
+    }
+
     pub fn autonomous_order(&self) -> usize {
         self.autonomous.as_ref().map_or(self.main.order, |own| own.order.order)
     }

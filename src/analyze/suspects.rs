@@ -92,10 +92,7 @@ pub fn find(
     options: &Options,
 ) -> Result<Vec<Suspect>> {
     // Where the digits cannot tell whether an order holds, they cannot tell whether a repair helps.
-    if orders.rows().any(|row| row.is_open())
-        || tableau.is_linearly_implicit()
-        || !tableau.entries().all(Exact::is_number)
-    {
+    if orders.is_open() || tableau.is_linearly_implicit() || !tableau.entries().all(Exact::is_number) {
         return Ok(Vec::new());
     }
     let (expected, tolerance) =

@@ -267,7 +267,7 @@ pub fn emit(arguments: &Emit) -> Result<Status> {
         coefficients_only: arguments.coefficients_only,
         command: command_line(),
         orders: analysis.orders()?.each(),
-        is_open: analysis.orders()?.rows().any(|row| row.is_open()),
+        is_open: analysis.orders()?.is_open(),
         run,
     };
     output::print(emit::emit(&analysis.method, &request)?.as_bytes()).map(|()| Status::Success)

@@ -250,7 +250,7 @@ impl Session {
             coefficients_only: options.coefficients_only,
             command: format!("kutta run {script} --out DIR"),
             orders: analysis.orders()?.each(),
-            is_open: analysis.orders()?.rows().any(|row| row.is_open()),
+            is_open: analysis.orders()?.is_open(),
             run: None,
         };
         emit::emit(&analysis.method, &request)

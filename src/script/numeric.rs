@@ -55,6 +55,18 @@ impl Probe<'_> {
         value
     }
 
+    /// tanh and the φ-functions differ from their limits by e^(−2|x|), a size that occurs nowhere else.
+    fn note_tail(&mut self, x: &Ball) {
+        if x.is_finite() {
+            self.size = self.size.max(x.magnitude() / 2.0);
+        }
+    }
+
+    /// Whether the precision is far enough beyond every size met for a tie.
+    fn is_enough(&self) -> bool {
+        f64::from(self.precision) >= TIE_BITS + BITS_PER_SIZE * self.size
+    }
+
     fn is_tie(&self, value: &Ball) -> bool {
         value.contains_zero()
             && value.radius().log_size().is_none_or(|size| size < -f64::from(self.precision / 2))
@@ -89,14 +101,17 @@ impl Domain for Probe<'_> {
                 let (Bound::Exact(ball) | Bound::Near(ball)) = bound;
                 ball
             }
-            Some((name, [argument])) if Function::named(name).is_some() || Function::phi_index(name).is_some() => {
-                let (x, function) = (self.argument(argument)?, Function::named(name));
-                // These differ from their limits by e^(−2|x|), a size that occurs nowhere else.
-                if matches!(function, Some(Function::Tanh) | None) && x.is_finite() {
-                    self.size = self.size.max(x.magnitude() / 2.0);
+            Some((name, [argument])) if let Some(function) = Function::named(name) => {
+                let x = self.argument(argument)?;
+                if function == Function::Tanh {
+                    self.note_tail(&x);
                 }
-                function
-                    .map_or_else(|| x.phi(Function::phi_index(name).unwrap_or_default()), |function| x.apply(function))
+                x.apply(function)
+            }
+            Some((name, [argument])) if let Some(k) = Function::phi_index(name) => {
+                let x = self.argument(argument)?;
+                self.note_tail(&x);
+                x.phi(k)
             }
             _ => self.balls().atom(expr)?,
         };
@@ -145,7 +160,7 @@ pub fn sign(left: &Expr, right: &Expr, names: Names, most: u32) -> Result<Sign> 
     loop {
         let (a, b) = (probe.evaluate(left)?, probe.evaluate(right)?);
         let difference = &a - &b;
-        let is_enough = f64::from(probe.precision) >= TIE_BITS + BITS_PER_SIZE * probe.size;
+        let is_enough = probe.is_enough();
         let sign = match difference.sign().filter(|_| difference.is_finite()) {
             Some(sign) if !probe.took_tie => Sign::Sure(sign),
             _ if is_enough && !probe.takes_ties => {
@@ -180,7 +195,7 @@ pub fn enclose(formula: &Expr, names: Names, digits: usize) -> Result<Ball> {
     let mut probe = Probe { names, precision, takes_ties: false, took_tie: false, has_near: false, size: 0.0 };
     loop {
         let value = probe.evaluate(formula)?;
-        let is_enough = f64::from(probe.precision) >= TIE_BITS + BITS_PER_SIZE * probe.size;
+        let is_enough = probe.is_enough();
         if value.has_digits(digits)
             || probe.has_near && value.is_finite()
             || probe.precision >= MOST_BITS.max(2 * precision)
