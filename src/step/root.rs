@@ -43,8 +43,9 @@ impl Margin {
         let (first, count) = (stages.start, stages.len());
         let block = DMatrix::from_fn(count, count, |i, j| a(first + i, first + j));
         let earlier = DMatrix::from_fn(count, first, |i, j| -a(first + i, j));
-        let inverse =
-            block.clone().try_svd(true, true, f64::EPSILON, 1000).and_then(|svd| svd.pseudo_inverse(1e-12).ok());
+        // The first block has nothing to undo, and is often the whole of a large A.
+        let svd = (first > 0).then(|| block.clone().try_svd(true, true, f64::EPSILON, 1000)).flatten();
+        let inverse = svd.and_then(|svd| svd.pseudo_inverse(1e-12).ok());
         let undoing = inverse.map_or_else(|| DMatrix::zeros(count, first), |inverse| inverse * earlier);
         let size = block.row_iter().map(|row| row.abs().sum()).fold(0.0, f64::max);
         let least = |all: Vec<Complex<f64>>| {

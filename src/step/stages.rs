@@ -387,14 +387,10 @@ impl<T: Real> Block<'_, T> {
     /// Whether the equations are nearly linear between the root and the stage values of a shorter step: from there,
     /// and from part of the way, Newton's correction leads back to the root to within a quarter of the whole way.
     fn is_straight_from(&mut self, before: Option<&[Vec<T>]>, factors: Option<&T::Factors>) -> bool {
-        let (root, way) = (self.slopes[self.stages.clone()].concat(), self.way_back(before));
+        let (root, to_y) = (self.slopes[self.stages.clone()].concat(), self.way_back(None));
         let values = || self.y.iter().cycle();
-        let mut scales: Vec<f64> = self
-            .way_back(None)
-            .iter()
-            .zip(values())
-            .map(|(step, y)| step.log_size().max(y.log_size() - self.h.log_size()))
-            .collect();
+        let mut scales: Vec<f64> =
+            to_y.iter().zip(values()).map(|(step, y)| step.log_size().max(y.log_size() - self.h.log_size())).collect();
         // What grows from zero like a power of h is never linear by its own measure.
         let largest = scales.iter().copied().fold(f64::NEG_INFINITY, f64::max);
         scales.iter_mut().zip(values()).filter(|(_, y)| y.is_zero()).for_each(|(scale, _)| *scale = largest);
@@ -402,6 +398,7 @@ impl<T: Real> Block<'_, T> {
             let sizes = values.iter().map(T::log_size).zip(&scales).filter(|(_, scale)| scale.is_finite());
             sizes.map(|(size, scale)| size - scale).fold(f64::NEG_INFINITY, f64::max)
         };
+        let way = if before.is_some() { self.way_back(before) } else { to_y };
         if relative(&way) <= -20.0 {
             return true;
         }
