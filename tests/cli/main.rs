@@ -79,6 +79,12 @@ fn json(line: &str) -> Value {
     kutta(&format!("{line} --format json")).exits(0).json()
 }
 
+/// The report on a tableau's text, which must end with this status.
+#[track_caller]
+fn checked_text(text: &str, status: i32) -> Value {
+    piped("check - --format json", text).exits(status).json()
+}
+
 /// Runs a script whose claims must all pass.
 #[track_caller]
 fn holds(script: &str) {

@@ -3,10 +3,6 @@
 use crate::*;
 use serde_json::json;
 
-fn checked(text: &str, status: i32) -> Value {
-    piped("check - --format json", text).exits(status).json()
-}
-
 #[test]
 fn what_is_read_is_the_method_that_was_meant() {
     // Each is Heun's third-order method.
@@ -18,7 +14,7 @@ fn what_is_read_is_the_method_that_was_meant() {
         "a21 = 1/3\na31 = 0\na32 = 2/3\nb1 = 1/4\nb2 = 0\nb3 = 3/4\nc1 = 1/3\nc2 = 2/3\n",
         "A = [torch.tensor([1/3]), torch.tensor([0, 2/3])]\nb = torch.tensor([1/4, 0, 3/4])\n",
     ] {
-        let report = checked(text, 0);
+        let report = checked_text(text, 0);
         assert_eq!(
             [&report["tableau"], &report["order"], &report["suspects"]],
             [&wanted, &json!(3), &json!([])],
@@ -47,13 +43,13 @@ fn what_cannot_be_read_is_refused_with_its_cause() {
 }
 
 #[test]
-fn dense_weights_are_checked() {
+fn dense_weights_are_checked_text() {
     let mut tableau = json("show rk4 --dense 3");
-    assert_eq!(checked(&tableau.to_string(), 0)["dense_order"], 3);
+    assert_eq!(checked_text(&tableau.to_string(), 0)["dense_order"], 3);
     let right = tableau["dense"][3][2].clone();
     assert_eq!(right, "2/3");
     tableau["dense"][3][2] = "-2/3".into();
-    let report = checked(&tableau.to_string(), 1);
+    let report = checked_text(&tableau.to_string(), 1);
     assert_eq!([&report["suspects"][0]["entry"], &report["suspects"][0]["repair"]], [&json!("dense[4,3]"), &right]);
 }
 
@@ -61,19 +57,19 @@ fn dense_weights_are_checked() {
 fn a_second_row_of_weights_gets_its_diagnosis() {
     let orders = |report: &Value| json!([report["order"], report["embedded_order"], report["suspects"]]);
     // Nodes that are not the row sums by design, as in Lobatto IIIB.
-    assert_eq!(orders(&checked("0 | 1/2 0\n1 | 1/2 0\n  | 1/2 1/2\n  | 0 1\n", 0)), json!([2, 1, []]));
+    assert_eq!(orders(&checked_text("0 | 1/2 0\n1 | 1/2 0\n  | 1/2 1/2\n  | 0 1\n", 0)), json!([2, 1, []]));
     let heun = "0 |\n1/3 | 1/3\n2/3 | 0 2/3\n";
-    assert_eq!(orders(&checked(&format!("{heun} | 1/4 0 3/4\n | 1/4 -1/2 1/4\n"), 0)), json!([3, 2, []]));
-    let swapped = checked(&format!("{heun} | 0 1/2 1/2\n | 1/4 0 3/4\n"), 0);
+    assert_eq!(orders(&checked_text(&format!("{heun} | 1/4 0 3/4\n | 1/4 -1/2 1/4\n"), 0)), json!([3, 2, []]));
+    let swapped = checked_text(&format!("{heun} | 0 1/2 1/2\n | 1/4 0 3/4\n"), 0);
     assert_eq!(orders(&swapped), json!([2, 3, []]));
     assert!(swapped["warnings"][0].as_str().unwrap().contains("exchanged"));
 }
 
 #[test]
 fn a_heading_is_no_row_and_a_number_in_the_corner_gets_a_note() {
-    let report = checked("0,,\n1,1,\nWeights,,\n,1/2,1/2\n", 0);
+    let report = checked_text("0,,\n1,1,\nWeights,,\n,1/2,1/2\n", 0);
     assert_eq!(json!([report["order"], report["embedded_order"]]), json!([2, null]));
-    let report = checked("0 |\n1 | 1\n--+---\n2 | 1/2 1/2\n", 0);
+    let report = checked_text("0 |\n1 | 1\n--+---\n2 | 1/2 1/2\n", 0);
     assert_eq!(
         json!([report["order"], report["warnings"]]),
         json!([2, ["The `2` before a row of weights is no node, and was not read."]])

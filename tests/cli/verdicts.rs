@@ -4,7 +4,7 @@ use crate::*;
 use serde_json::json;
 
 fn checked(tableau: &str) -> Value {
-    piped("check - --format json", tableau).exits(0).json()
+    checked_text(tableau, 0)
 }
 
 /// The report on a catalogue method whose entries were rounded.
