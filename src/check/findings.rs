@@ -7,6 +7,7 @@ use crate::analyze::{DenseOutput, OnProblem, Orders, Properties, Suspect};
 use crate::document::Section;
 use crate::error::Result;
 use crate::method::Method;
+use crate::progress::{Interrupt, Task};
 use crate::syntax::Expr;
 
 pub struct Findings<'a> {
@@ -39,9 +40,14 @@ pub struct Findings<'a> {
 
 impl Analysis {
     pub fn findings(&self) -> Result<Findings<'_>> {
+        let (task, interrupt) = (Task::new("checking the order"), Interrupt::from_now());
+        self.orders()?;
+        task.say("looking for typos".into());
         let suspects = self.suspects()?;
         let mut quantities = Vec::new();
         for quantity in QUANTITIES.iter().filter(|quantity| quantity.shown != Shown::Claims) {
+            interrupt.check()?;
+            task.say(format!("computing {}", quantity.names[0]));
             quantities.push((quantity, (quantity.compute)(self)?));
         }
         Ok(Findings {

@@ -5,16 +5,17 @@ use super::output::{self, Status};
 use crate::audit::{self, Audited};
 use crate::error::{Error, Result};
 use crate::limits;
+use crate::progress::Task;
 use crate::report;
 use crate::script::identify;
 use crate::source::Language;
 use crate::syntax::text;
 use encoding_rs::WINDOWS_1252;
 use ignore::{WalkBuilder, WalkState};
-use indicatif::{ProgressBar, ProgressStyle};
 use rayon::prelude::*;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// The files with source code in them, and what could not be listed. One that is named is taken whatever it is.
 fn walk(paths: &[PathBuf]) -> Result<(Vec<PathBuf>, Vec<Audited>)> {
@@ -82,21 +83,17 @@ fn patch(file: &Audited) -> Vec<u8> {
 
 pub fn audit(arguments: &Audit) -> Result<Status> {
     let (paths, mut files) = walk(&arguments.paths)?;
-    let style =
-        ProgressStyle::with_template("{pos}/{len} files {wide_msg}").unwrap_or_else(|_| ProgressStyle::default_bar());
-    let bar = ProgressBar::new(paths.len() as u64).with_style(style);
+    let begun = AtomicUsize::new(1);
     let pool = rayon::ThreadPoolBuilder::new()
         .stack_size(super::STACK)
         .build()
         .map_err(|error| Error::unfinished(error.to_string()))?;
     let counted = |path: &PathBuf| {
-        bar.set_message(path.display().to_string());
+        let _task = Task::new(format!("file {} of {}", begun.fetch_add(1, Ordering::Relaxed), paths.len()));
         let own = audit_file(path);
-        bar.inc(1);
         Some(own).filter(|own| !own.methods.is_empty() || !own.skipped.is_empty())
     };
     files.extend(pool.install(|| paths.par_iter().with_max_len(1).filter_map(counted).collect::<Vec<_>>()));
-    bar.finish_and_clear();
     for own in files.iter_mut().flat_map(|own| &mut own.methods) {
         own.known_as = identify(own.mended.as_ref().unwrap_or(&own.method));
     }
