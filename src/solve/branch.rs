@@ -1,7 +1,7 @@
 //! One case of a search: the equations left, what is known not to vanish, and the substitutions that led here.
 
 use super::extension::Extension;
-use super::{Abandoned, Deadline};
+use super::{Abandoned, Deadline, shorten};
 use crate::algebra::{Bindings, Dense, Exact, Poly, Ring, UniPoly};
 use crate::limits;
 
@@ -43,10 +43,14 @@ pub struct Branch {
     pub equations: Vec<Equation>,
     /// Irreducible and primitive.
     pub nonzero: Vec<Poly>,
+    /// All of one list vanish. Neither is empty, and nothing in them is known to vanish or not to.
+    pub alternatives: Vec<[Vec<Poly>; 2]>,
     pub substitutions: Vec<Substitution>,
     pub modulus: UniPoly,
     /// Whether the equations are a Gröbner basis as they stand.
     pub is_basis: bool,
+    /// With an equation of more terms, it waits until the easier cases are settled.
+    pub room: usize,
 }
 
 /// The branch has no solution.
@@ -85,6 +89,11 @@ fn substituted(poly: &Poly, variable: usize, numerator: &Poly, denominator: &Pol
 impl Branch {
     pub fn theta(&self) -> usize {
         self.ring.size() - 1
+    }
+
+    /// The most terms of an equation.
+    pub fn longest(&self) -> usize {
+        self.equations.iter().map(|equation| equation.poly.term_count()).max().unwrap_or(0)
     }
 
     /// The variables of a polynomial other than θ.
@@ -146,6 +155,70 @@ impl Branch {
         Ok(())
     }
 
+    /// Records that all of one list vanish, which is settled at once if a value in the other is known not to.
+    pub fn require_either(&mut self, lists: [Vec<Poly>; 2]) -> Result<(), Empty> {
+        let [first, second] = lists.map(|list| {
+            let mut open: Vec<Poly> = Vec::new();
+            for poly in list.into_iter().map(|poly| self.stripped(self.reduced(poly))) {
+                if !poly.is_zero() && !open.contains(&poly) && self.equations.iter().all(|known| known.poly != poly) {
+                    open.push(poly);
+                }
+            }
+            open
+        });
+        let fails = |list: &[Poly]| list.iter().any(|poly| self.unknowns_in(poly).is_empty());
+        if fails(&first) || fails(&second) {
+            for poly in if fails(&first) { second } else { first } {
+                self.require_zero(poly, false)?;
+            }
+        } else if !first.is_empty() && !second.is_empty() {
+            self.alternatives.push([first, second]);
+        }
+        Ok(())
+    }
+
+    fn review_alternatives(&mut self) -> Result<(), Empty> {
+        std::mem::take(&mut self.alternatives).into_iter().try_for_each(|lists| self.require_either(lists))
+    }
+
+    /// Splits on the shortest value of any alternative. This branch goes on with it not zero, and `open` gets the other
+    /// case. Returns false if there is no alternative.
+    pub fn split_alternative(&mut self, open: &mut Vec<Branch>) -> Result<bool, Empty> {
+        let values =
+            self.alternatives.iter().enumerate().flat_map(|(i, lists)| {
+                (0..2).flat_map(move |side| lists[side].iter().map(move |poly| (i, side, poly)))
+            });
+        let Some((index, side, value)) = values.min_by_key(|(.., poly)| (poly.term_count(), poly.total_degree()))
+        else {
+            return Ok(false);
+        };
+        let (value, mut case) = (value.clone(), self.clone());
+        case.alternatives[index][side].retain(|poly| *poly != value);
+        if case.require_zero(value.clone(), false).and_then(|()| case.review_alternatives()).is_ok() {
+            open.push(case);
+        }
+        for poly in std::mem::take(&mut self.alternatives.remove(index)[1 - side]) {
+            self.require_zero(poly, false)?;
+        }
+        self.require_nonzero(value).map(|()| true)
+    }
+
+    /// Replaces the equations by shorter ones with the same solutions.
+    pub fn shorten(&mut self) -> Result<(), Empty> {
+        if self.is_basis {
+            return Ok(());
+        }
+        let before = std::mem::take(&mut self.equations);
+        for poly in shorten::shortened(before.iter().map(|own| own.poly.clone()).collect(), |poly| self.stripped(poly))
+        {
+            match before.iter().find(|own| own.poly == poly) {
+                Some(known) => self.equations.push(known.clone()),
+                None => self.require_zero(poly, false)?,
+            }
+        }
+        Ok(())
+    }
+
     /// Records the factors of `poly` as not vanishing, and cancels them from the equations.
     pub fn require_nonzero(&mut self, poly: Poly) -> Result<(), Empty> {
         let poly = self.reduced(poly);
@@ -164,7 +237,7 @@ impl Branch {
         }
         self.is_basis = was_basis
             && before.iter().map(|equation| &equation.poly).eq(self.equations.iter().map(|equation| &equation.poly));
-        Ok(())
+        self.review_alternatives()
     }
 
     /// The case in which `factor`, of the coefficient of `variable` in `equation`, vanishes. The equation
@@ -187,6 +260,7 @@ impl Branch {
     ) -> Result<(), Failure> {
         let affected = |poly: &Poly| variables.iter().any(|&v| poly.degree(v) > 0);
         let mut equations = std::mem::take(&mut self.equations);
+        let alternatives = std::mem::take(&mut self.alternatives);
         let (changed, kept): (Vec<Poly>, Vec<Poly>) = std::mem::take(&mut self.nonzero).into_iter().partition(affected);
         self.nonzero = kept;
         for factor in changed {
@@ -201,6 +275,10 @@ impl Branch {
             } else {
                 self.require_zero(poly, irreducible)?
             }
+        }
+        for [first, second] in alternatives {
+            let changed = |list: Vec<Poly>| list.iter().map(&change).collect::<Result<Vec<Poly>, Abandoned>>();
+            self.require_either([changed(first)?, changed(second)?])?;
         }
         Ok(())
     }

@@ -4,13 +4,18 @@
 //! pivot may vanish (`branch`, `search`). What that leaves goes to Gröbner bases (`groebner`), and an
 //! equation in one unknown extends the number field (`extension`). Every step keeps the set of
 //! solutions, so a search that ends with none has proved that there is none.
+//!
+//! Small families come in the parameters that the textbooks use. For the rest it keeps the equations short (`pivot`,
+//! `shorten`), and uses whatever consequences of them the caller knows.
 
 mod branch;
 mod cells;
 mod extension;
 mod families;
 mod groebner;
+mod pivot;
 mod search;
+mod shorten;
 #[cfg(test)]
 mod tests;
 mod workers;
@@ -19,7 +24,7 @@ pub use cells::{Cells, projection};
 
 use crate::algebra::{Bindings, Exact};
 use crate::error::Result;
-use std::sync::Arc;
+use crate::progress::Interrupt;
 use std::time::{Duration, Instant};
 
 #[derive(Clone, Default)]
@@ -27,9 +32,14 @@ pub struct System {
     /// Values that must vanish, and values that must not.
     pub equations: Vec<Exact>,
     pub nonzero: Vec<Exact>,
+    /// What follows from the equations, but would take the search long to find.
+    pub consequences: Vec<Either>,
     /// Every symbol.
     pub unknowns: Vec<Unknown>,
 }
+
+/// All values of one of the two lists vanish.
+pub type Either = [Vec<Exact>; 2];
 
 #[derive(Clone)]
 pub struct Unknown {
@@ -57,30 +67,26 @@ pub struct Outcome {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct CaseCount {
-    pub settled: usize,
-    pub open: usize,
+struct CaseCount {
+    settled: usize,
+    open: usize,
 }
-
-/// Told the count now and then, and `None` at the end.
-pub type Progress = Arc<dyn Fn(Option<CaseCount>) + Send + Sync>;
 
 #[derive(Clone)]
 pub struct Budget {
     pub timeout: Duration,
-    pub progress: Option<Progress>,
 }
 
 impl Default for Budget {
     fn default() -> Budget {
-        Budget { timeout: Duration::from_secs(60), progress: None }
+        Budget { timeout: Duration::from_secs(60) }
     }
 }
 
 impl Budget {
     /// What is left after some time.
     pub fn less(&self, spent: Duration) -> Budget {
-        Budget { timeout: self.timeout.saturating_sub(spent), progress: self.progress.clone() }
+        Budget { timeout: self.timeout.saturating_sub(spent) }
     }
 }
 
@@ -88,19 +94,37 @@ impl Budget {
 #[derive(Debug)]
 struct Abandoned;
 
+/// The end of a budget, or an interrupt before it.
 #[derive(Clone, Copy)]
-struct Deadline(Instant);
+pub struct Deadline {
+    end: Instant,
+    pub interrupt: Interrupt,
+}
 
 impl Deadline {
-    fn check(self) -> std::result::Result<(), Abandoned> {
-        if Instant::now() < self.0 { Ok(()) } else { Err(Abandoned) }
+    pub fn after(budget: &Budget) -> Deadline {
+        let end = Instant::now() + budget.timeout.min(Duration::from_secs(1 << 30));
+        Deadline { end, interrupt: Interrupt::from_now() }
     }
+
+    pub fn has_passed(self) -> bool {
+        Instant::now() >= self.end || self.interrupt.check().is_err()
+    }
+
+    fn check(self) -> std::result::Result<(), Abandoned> {
+        if self.has_passed() { Err(Abandoned) } else { Ok(()) }
+    }
+}
+
+/// Bits that look random, and are the same in every run.
+fn scramble(seed: u64) -> u64 {
+    seed.wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(29).wrapping_mul(0xbf58_476d_1ce4_e5b9)
 }
 
 /// All real solutions, as the fewest families.
 pub fn solve(system: &System, budget: &Budget) -> Result<Outcome> {
-    let deadline = Deadline(Instant::now() + budget.timeout.min(Duration::from_secs(1 << 30)));
-    let mut outcome = workers::run(system, deadline, budget.progress.clone())?;
+    let deadline = Deadline::after(budget);
+    let mut outcome = workers::run(system, deadline)?;
     families::merge(system, &mut outcome, deadline)?;
-    Ok(outcome)
+    deadline.interrupt.check().map(|()| outcome)
 }

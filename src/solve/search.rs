@@ -1,18 +1,27 @@
 //! The search through cases: what to do next with a branch, and what to make of a finished one.
 
 use super::branch::{Branch, Empty, Failure, fraction};
+use super::pivot::{self, Pivot, Strategy};
 use super::{Abandoned, CaseCount, Deadline, Solution, System, extension, groebner};
 use crate::algebra::{Algebraic, Bindings, Dense, Exact, Field, Poly, Ring, UniPoly};
 use crate::error::{Error, Result};
-use std::cmp::Reverse;
 
 /// Equations of more terms are factored only when nothing smaller helps.
 const SMALL: usize = 80;
+/// The most terms of an equation, and the most work on a Gröbner basis, before the textbook's order is given up.
+const TEXTBOOK_TERMS: usize = 500;
+const TEXTBOOK_EFFORT: usize = 1 << 18;
+/// The most terms of the product of what must not vanish.
+const LONGEST_PRODUCT: usize = 2000;
+/// As a guard against faults, each solution is put back into the equations. One of more terms is tried at one point
+/// only, and not at all if it has relations.
+const CHECKED_TERMS: usize = 400;
 /// The name of θ, which no script can write.
 const THETA: &str = "θ of the field";
 
 pub(super) struct Search {
     system: System,
+    pub strategy: Strategy,
     /// The field of the coefficients.
     field: Option<Field>,
     /// For each variable of the ring.
@@ -28,34 +37,18 @@ pub(super) enum Finding {
     Fault(Error),
 }
 
-/// An equation that is linear in a variable, and so can be solved for it.
-struct Pivot {
-    equation: Poly,
-    variable: usize,
-    /// The factors of its coefficient that may vanish. Each opens a case.
-    doubtful: Vec<Poly>,
-}
-
-/// The least is eliminated first, and the fields count in their order.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct PivotCost {
-    /// Whether the equation has an unknown of lower rank, which should be solved for instead.
-    passes_over_another: bool,
-    lowest_rank: Reverse<u8>,
-    /// The degree in the unknowns of that rank. Solving an equation that is linear in them keeps the others linear too.
-    degree: Option<u64>,
-    /// An estimate of how much the other equations grow.
-    growth: usize,
-    variable: usize,
-}
-
 impl Search {
-    pub fn new(system: &System, deadline: Deadline) -> Result<Search> {
+    pub fn new(system: &System, strategy: Strategy, deadline: Deadline) -> Result<Search> {
         let mut system = system.clone();
-        let field = Exact::unify(system.equations.iter_mut().chain(&mut system.nonzero))?;
+        let values = system
+            .equations
+            .iter_mut()
+            .chain(&mut system.nonzero)
+            .chain(system.consequences.iter_mut().flatten().flatten());
+        let field = Exact::unify(values)?;
         system.unknowns.sort_by_key(|unknown| unknown.rank);
         let ranks = system.unknowns.iter().map(|unknown| unknown.rank).collect();
-        Ok(Search { system, field, ranks, deadline })
+        Ok(Search { system, strategy, field, ranks, deadline })
     }
 
     /// The one case that the search begins with. A fraction vanishes where its numerator does and its denominator does not.
@@ -75,9 +68,11 @@ impl Search {
             ring: ring.clone(),
             equations: Vec::new(),
             nonzero: Vec::new(),
+            alternatives: Vec::new(),
             substitutions: Vec::new(),
             modulus,
             is_basis: false,
+            room: TEXTBOOK_TERMS,
         };
         for value in &self.system.nonzero {
             branch.require_nonzero(split(value).0)?;
@@ -86,16 +81,29 @@ impl Search {
             branch.require_nonzero(denominator)?;
             branch.require_zero(numerator, false)?;
         }
+        for lists in self.system.consequences.iter().filter(|_| self.strategy == Strategy::Sparse) {
+            branch.require_either(lists.each_ref().map(|list| list.iter().map(|value| split(value).0).collect()))?;
+        }
         Ok(branch)
     }
 
-    /// Works a branch to its end, leaving the cases that split off in `open`.
+    /// Works a branch to its end, leaving the cases that split off in `open`. One that gets hard goes there itself, to
+    /// wait for the easier ones.
     pub fn follow(&self, branch: &mut Branch, open: &mut Vec<Branch>) -> std::result::Result<(), Failure> {
         loop {
             self.deadline.check()?;
+            if self.strategy == Strategy::Sparse {
+                branch.shorten()?;
+            }
+            if branch.longest() > branch.room {
+                return self.postpone(branch, open);
+            }
             self.factor(branch, open, SMALL)?;
-            let pivot = self.pivot(branch);
+            let pivot = pivot::best(branch, &self.ranks, self.strategy);
             let is_sure = pivot.as_ref().is_some_and(|pivot| pivot.doubtful.is_empty());
+            if !is_sure && branch.split_alternative(open)? {
+                continue;
+            }
             let univariate = branch.least_univariate();
             if let Some(poly) = univariate.filter(|poly| !is_sure || poly.degree(branch.unknowns_in(poly)[0]) > 1) {
                 self.adjoin(branch, open, &poly)?;
@@ -104,12 +112,26 @@ impl Search {
                 if terms <= SMALL || !self.factor(branch, open, terms)? {
                     self.eliminate(branch, open, pivot)?;
                 }
-            } else if branch.equations.is_empty()
-                || !self.factor(branch, open, usize::MAX)? && !self.take_basis(branch)?
-            {
+            } else if branch.equations.is_empty() {
                 return Ok(());
+            } else if !self.factor(branch, open, usize::MAX)? {
+                if self.strategy == Strategy::Sparse && branch.room == TEXTBOOK_TERMS {
+                    return self.postpone(branch, open);
+                }
+                if !self.take_basis(branch)? {
+                    return Ok(());
+                }
             }
         }
+    }
+
+    fn postpone(&self, branch: &Branch, open: &mut Vec<Branch>) -> std::result::Result<(), Failure> {
+        if self.strategy == Strategy::Textbook {
+            return Err(Failure::Abandoned);
+        }
+        open.push(Branch { room: 2 * branch.room.max(branch.longest()).next_power_of_two(), ..branch.clone() });
+        // All its solutions are in that case now.
+        Err(Failure::Empty)
     }
 
     /// Either some factor of the pivot's coefficient vanishes, or none does and the variable can be solved for.
@@ -143,46 +165,26 @@ impl Search {
             if factors.iter().any(|factor| branch.equations.iter().any(|known| known.poly == *factor)) {
                 continue;
             }
-            let last = factors.pop().ok_or(Empty)?;
+            // A long factor that vanishes beside the main one would cut a family in two, along an awkward curve.
+            let is_aside = |factor: &mut Poly| self.strategy == Strategy::Sparse && factor.term_count() > 2;
+            let mut long: Vec<Poly> = factors.extract_if(.., is_aside).collect();
+            long.sort_by_key(Poly::term_count);
+            let main = long.pop().or_else(|| factors.pop()).ok_or(Empty)?;
             for factor in factors {
                 let mut case = branch.clone();
                 open.extend(case.require_zero(factor.clone(), true).ok().map(|()| case));
                 branch.require_nonzero(factor)?;
             }
-            branch.require_zero(last, true)?;
+            let mut earlier = vec![main.clone()];
+            for factor in long.into_iter().rev() {
+                let mut case = branch.clone();
+                let apart = earlier.iter().try_for_each(|own| case.require_nonzero(own.clone()));
+                open.extend(apart.and_then(|()| case.require_zero(factor.clone(), true)).ok().map(|()| case));
+                earlier.push(factor);
+            }
+            branch.require_zero(main, true)?;
         }
         Ok(changed)
-    }
-
-    /// The best equation and variable to eliminate.
-    fn pivot(&self, branch: &Branch) -> Option<Pivot> {
-        let mut candidates = Vec::new();
-        for equation in branch.equations.iter().map(|equation| &equation.poly) {
-            let unknowns = branch.unknowns_in(equation);
-            let lowest = unknowns.iter().map(|&v| self.ranks[v]).min()?;
-            let low: Vec<usize> = unknowns.iter().copied().filter(|&v| self.ranks[v] == lowest).collect();
-            let degree = (0..equation.term_count())
-                .map(|i| equation.exponents(i))
-                .map(|exponents| low.iter().map(|&v| exponents[v]).sum::<u64>())
-                .max();
-            for &v in unknowns.iter().filter(|&&v| equation.degree(v) == 1) {
-                let coefficient = equation.coefficient_of(v, 1);
-                let doubt = branch.stripped(coefficient.clone());
-                let doubt =
-                    if branch.unknowns_in(&doubt).is_empty() { 0 } else { doubt.term_count() * doubt.total_degree() };
-                let cost = PivotCost {
-                    passes_over_another: self.ranks[v] > lowest,
-                    lowest_rank: Reverse(lowest),
-                    degree,
-                    growth: equation.term_count() * (1 + doubt) + coefficient.term_count(),
-                    variable: v,
-                };
-                candidates.push((cost, equation));
-            }
-        }
-        let (PivotCost { variable, .. }, equation) = candidates.into_iter().min_by_key(|(cost, _)| *cost)?;
-        let doubtful = branch.doubtful_factors(&equation.coefficient_of(variable, 1));
-        Some(Pivot { equation: equation.clone(), variable, doubtful })
     }
 
     /// Adjoins the roots of an equation in one unknown.
@@ -215,9 +217,9 @@ impl Search {
         if branch.is_basis {
             return Ok(false);
         }
-        let mut basis =
-            groebner::basis(&self.generators(branch), |poly| branch.stripped(poly), usize::MAX, self.deadline)?
-                .ok_or(Abandoned)?;
+        let effort = if self.strategy == Strategy::Textbook { TEXTBOOK_EFFORT } else { usize::MAX };
+        let mut basis = groebner::basis(&self.generators(branch), |poly| branch.stripped(poly), effort, self.deadline)?
+            .ok_or(Abandoned)?;
         let last = basis.iter().flat_map(|poly| branch.unknowns_in(poly)).max().ok_or(Empty)?;
         let finite = groebner::is_finite(&basis);
         if finite {
@@ -233,16 +235,23 @@ impl Search {
 
     /// Whether something that must not vanish does so on all that is left of the branch (Rabinowitsch's trick).
     fn is_excluded(&self, branch: &Branch) -> std::result::Result<bool, Abandoned> {
+        // What must not vanish is irreducible too, and another polynomial.
+        if branch.modulus.degree() == 1 && matches!(&branch.equations[..], [only] if only.irreducible) {
+            return Ok(false);
+        }
+        let (generators, mut product) = (self.generators(branch), Poly::one(&branch.ring));
+        let divisors: Vec<&Poly> = generators.iter().collect();
+        for factor in &branch.nonzero {
+            self.deadline.check()?;
+            // Leaving a factor out can only keep a case that might have gone.
+            if product.term_count() * factor.term_count() <= LONGEST_PRODUCT {
+                product = (product * factor).reduce(&divisors).1.primitive();
+            }
+        }
         let ring =
             Ring::new(["1/product".to_string()].into_iter().chain(branch.ring.names().iter().cloned()).collect(), true);
-        let product =
-            branch.nonzero.iter().fold(Poly::variable(&ring, 0), |product, factor| product * factor.in_ring(&ring));
-        let generators: Vec<Poly> = self
-            .generators(branch)
-            .iter()
-            .map(|poly| poly.in_ring(&ring))
-            .chain([product - Poly::one(&ring)])
-            .collect();
+        let inverse = Poly::variable(&ring, 0) * product.in_ring(&ring) - Poly::one(&ring);
+        let generators: Vec<Poly> = generators.iter().map(|poly| poly.in_ring(&ring)).chain([inverse]).collect();
         Ok(groebner::basis(&generators, |poly| poly, 1 << 22, self.deadline)?
             .is_some_and(|basis| basis.iter().any(Poly::is_constant)))
     }
@@ -268,20 +277,19 @@ impl Search {
             let at_theta = Bindings::from([(THETA.to_string(), theta)]);
             let relations: Vec<Exact> =
                 branch.equations.iter().map(|equation| equation.poly.evaluate(&at_theta)).collect();
+            let names = self.system.unknowns.iter().map(|unknown| unknown.name.clone());
+            let solution =
+                Solution { free: names.filter(|name| !values.contains_key(name)).collect(), values, relations };
+            let is_long = solution.values.values().map(|value| value.size().0).sum::<usize>() > CHECKED_TERMS;
+            let point = (is_long && solution.relations.is_empty()).then(|| solution.sample()).flatten();
             let holds = |equation: &Exact| {
-                equation.substitute(&values).is_some_and(|left| left.is_zero() || self.follows(branch, left, &root))
+                let left = equation.substitute(point.as_ref().unwrap_or(&solution.values));
+                left.is_some_and(|left| left.is_zero() || self.follows(branch, left, &root))
             };
-            if !self.system.equations.iter().all(holds) {
+            if (!is_long || point.is_some()) && !self.system.equations.iter().all(holds) {
                 return Err(unsound());
             }
-            let free = self
-                .system
-                .unknowns
-                .iter()
-                .map(|unknown| unknown.name.clone())
-                .filter(|name| !values.contains_key(name))
-                .collect();
-            findings.push(Finding::Real(Solution { values, free, relations }));
+            findings.push(Finding::Real(solution));
         }
         let all = branch.modulus.degree() / self.field.as_ref().map_or(1, Field::degree);
         findings.push(Finding::Complex(all.saturating_sub(findings.len())));

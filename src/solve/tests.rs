@@ -9,7 +9,7 @@ fn value(text: &str) -> Exact {
 fn solved(equations: &[&str]) -> Outcome {
     let equations: Vec<Exact> = equations.iter().map(|text| value(text)).collect();
     let unknowns = Exact::variables_of(&equations).into_iter().map(|name| Unknown { name, rank: 0 }).collect();
-    let outcome = solve(&System { equations, nonzero: Vec::new(), unknowns }, &Budget::default()).unwrap();
+    let outcome = solve(&System { equations, unknowns, ..System::default() }, &Budget::default()).unwrap();
     assert!(outcome.complete);
     outcome
 }
@@ -59,10 +59,10 @@ fn a_curve_with_no_rational_form_is_kept_as_a_relation() {
 fn a_search_out_of_time_proves_nothing() {
     let system = System {
         equations: vec![value("x^2 + 1")],
-        nonzero: Vec::new(),
         unknowns: vec![Unknown { name: "x".into(), rank: 0 }],
+        ..System::default()
     };
-    assert!(!solve(&system, &Budget { timeout: Duration::ZERO, progress: None }).unwrap().complete);
+    assert!(!solve(&system, &Budget { timeout: Duration::ZERO }).unwrap().complete);
 }
 
 #[test]

@@ -1,14 +1,18 @@
 //! Sharing the cases of a search among threads, and gathering what they find.
 
 use super::branch::{Branch, Failure};
+use super::pivot::Strategy;
 use super::search::{Finding, Search};
-use super::{CaseCount, Deadline, Outcome, Progress, System};
+use super::{CaseCount, Deadline, Outcome, System};
 use crate::error::{Error, Result};
+use crate::progress::Task;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError, mpsc};
 use std::time::Duration;
 
 /// The most threads that one search starts.
 const WORKERS: usize = 4;
+/// With more open cases, the newest is taken next, which keeps their number down.
+const CROWDED: usize = 10_000;
 /// How long to wait for the search before looking at the clock.
 const PATIENCE: Duration = Duration::from_millis(100);
 
@@ -19,6 +23,8 @@ struct Agenda {
     open: Vec<(Path, Branch)>,
     busy: usize,
     settled: usize,
+    /// Whether nobody waits for the rest any more.
+    is_closed: bool,
 }
 
 /// What the threads share. `changed` wakes those that wait for a case.
@@ -28,37 +34,50 @@ struct Workshop {
     changed: Condvar,
 }
 
+/// In the textbook's order if that settles every case, and else in the sparse one. Where consequences are known there
+/// are often no families, and then the order does not show in the answer, so the quicker one goes first.
+pub(super) fn run(system: &System, deadline: Deadline) -> Result<Outcome> {
+    let by = |strategy: Strategy| run_once(Search::new(system, strategy, deadline)?, deadline);
+    let mut sparse = (!system.consequences.is_empty()).then(|| by(Strategy::Sparse)).transpose()?;
+    if let Some(found) = sparse.take_if(|own| own.complete && own.solutions.iter().all(|own| own.free.is_empty())) {
+        return Ok(found);
+    }
+    let textbook = by(Strategy::Textbook)?;
+    if textbook.complete || sparse.is_none() && deadline.has_passed() {
+        return Ok(textbook);
+    }
+    sparse.map_or_else(|| by(Strategy::Sparse), Ok)
+}
+
 /// Searches on threads of its own, which can be left behind: a single call into FLINT can outlast the deadline.
-pub(super) fn run(system: &System, deadline: Deadline, progress: Option<Progress>) -> Result<Outcome> {
-    let search = Search::new(system, deadline)?;
-    let agenda =
-        Agenda { open: search.root().into_iter().map(|root| (Path::new(), root)).collect(), busy: 0, settled: 0 };
-    let workshop = Arc::new(Workshop { search, agenda: Mutex::new(agenda), changed: Condvar::new() });
+fn run_once(search: Search, deadline: Deadline) -> Result<Outcome> {
+    let open = search.root().into_iter().map(|root| (Path::new(), root)).collect();
+    let agenda = Mutex::new(Agenda { open, busy: 0, settled: 0, is_closed: false });
+    let workshop = Arc::new(Workshop { search, agenda, changed: Condvar::new() });
     let (sender, findings) = mpsc::channel();
-    for (workshop, sender) in std::iter::repeat_n((workshop, sender), rayon::current_num_threads().min(WORKERS)) {
+    for (workshop, sender) in std::iter::repeat_n((workshop.clone(), sender), rayon::current_num_threads().min(WORKERS))
+    {
         let worker = std::thread::Builder::new().stack_size(64 << 20).spawn(move || workshop.work(&sender));
         worker.map_err(|error| Error::unfinished(format!("cannot start the search: {error}")))?;
     }
-    let (mut outcome, mut solutions, mut cases) =
-        (Outcome { complete: true, ..Outcome::default() }, Vec::new(), CaseCount { settled: 0, open: 1 });
+    let (mut outcome, mut solutions) = (Outcome { complete: true, ..Outcome::default() }, Vec::new());
+    let task = Task::new("searching");
     let ended = loop {
         match findings.recv_timeout(PATIENCE) {
             Ok((path, Finding::Real(solution))) => solutions.push((path, solution)),
             Ok((_, Finding::Complex(count))) => outcome.complex += count,
+            Ok((_, Finding::Abandoned)) if workshop.search.strategy == Strategy::Textbook => break Ok(false),
             Ok((_, Finding::Abandoned)) => outcome.complete = false,
-            Ok((_, Finding::Cases(count))) => cases = count,
+            Ok((_, Finding::Cases(CaseCount { settled, open }))) => {
+                task.say(format!("searching: {settled} cases settled, {open} open"))
+            }
             Ok((_, Finding::Fault(error))) => break Err(error),
             Err(mpsc::RecvTimeoutError::Timeout) if deadline.check().is_ok() => {}
             Err(mpsc::RecvTimeoutError::Timeout) => break Ok(false),
             Err(mpsc::RecvTimeoutError::Disconnected) => break Ok(true),
         }
-        if let Some(progress) = &progress {
-            progress(Some(cases));
-        }
     };
-    if let Some(progress) = &progress {
-        progress(None);
-    }
+    workshop.lock().is_closed = true;
     solutions.sort_by(|a, b| a.0.cmp(&b.0));
     Ok(Outcome {
         solutions: solutions.into_iter().map(|(_, solution)| solution).collect(),
@@ -72,11 +91,15 @@ impl Workshop {
         self.agenda.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// The next open case, unless none is left and no other worker can still open one.
+    /// The next open case, unless none is left and no other worker can still open one. Short cases come first, and
+    /// among them the least special, so that a search which runs out of time has the large families.
     fn take(&self) -> Option<(Path, Branch)> {
         let waited = self.changed.wait_while(self.lock(), |agenda| agenda.open.is_empty() && agenda.busy > 0);
         let mut agenda = waited.unwrap_or_else(PoisonError::into_inner);
-        let case = agenda.open.pop()?;
+        let last = agenda.open.len().checked_sub(1).filter(|_| !agenda.is_closed)?;
+        let easiest =
+            (0..=last).filter(|_| last < CROWDED).min_by_key(|&i| (agenda.open[i].1.room, agenda.open[i].0.len()));
+        let case = agenda.open.swap_remove(easiest.unwrap_or(last));
         agenda.busy += 1;
         Some(case)
     }
