@@ -5,6 +5,7 @@
 
 use super::Derivation;
 use super::constraints::Constraints;
+use super::equations::Equations;
 use crate::algebra::{Bindings, Decided, Dense, Exact, Undecided, any_holds};
 use crate::analyze::Options;
 use crate::check::{Analysis, Stable};
@@ -50,7 +51,7 @@ pub fn stability_walls(method: &Method) -> Option<Vec<Exact>> {
 /// The members of the family on which a value vanishes, whether or not that fixes a parameter.
 pub fn on_wall(method: &Method, wall: &Exact, budget: &Budget) -> Result<Derivation> {
     let unknown = Method { parameters: Vec::new(), ..method.clone() };
-    let mut found = super::solve_scalars(&unknown, vec![wall.clone()], &Constraints::default(), budget)?;
+    let mut found = super::solve_scalars(&unknown, Equations::of(vec![wall.clone()]), &Constraints::default(), budget)?;
     for member in &mut found.methods {
         member.parameters = member.free().into_iter().filter(|name| method.parameters.contains(name)).collect();
     }

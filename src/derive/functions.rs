@@ -7,6 +7,7 @@
 
 use super::Derivation;
 use super::constraints::Constraints;
+use super::equations::Equations;
 use crate::algebra::{Bindings, Exact};
 use crate::classes::exponential::Tensor;
 use crate::classes::exponential::conditions::{Stiff, StiffConditions};
@@ -157,7 +158,7 @@ fn attempt(method: &Method, goal: Option<Goal>, constraints: &Constraints, budge
         return Err(Error::unfinished(format!("the conditions bear on {open} alone, not on the function"))
             .with_help("ask for a stiff order, or give that coefficient"));
     }
-    let mut derivation = super::solve_scalars(&method, equations, constraints, budget)?;
+    let mut derivation = super::solve_scalars(&method, Equations::of(equations), constraints, budget)?;
     let keeps_parameters = derivation.methods.iter().any(|solved| solved.parameters == *parameters);
     derivation.complete &= !is_guessed && (general || general_in_parameters && keeps_parameters);
     derivation.remarks.extend(remark.filter(|_| !derivation.methods.is_empty()));
@@ -170,7 +171,7 @@ pub fn derive(method: &Method, goal: Option<Goal>, constraints: &Constraints, bu
             .with_help("type them as `y_hat = …`"));
     }
     // Equations among the nodes come first, since equal nodes make φ-functions equal.
-    let mut total = super::solve_scalars(method, Vec::new(), &constraints.scalars(), budget)?;
+    let mut total = super::solve_scalars(method, Equations::default(), &constraints.scalars(), budget)?;
     for start in std::mem::take(&mut total.methods) {
         let scalars = method
             .free()
@@ -180,9 +181,12 @@ pub fn derive(method: &Method, goal: Option<Goal>, constraints: &Constraints, bu
         let rest = constraints.functions(&scalars);
         let has_functions = scheme(&start)?.entries().any(|operator| unknown_functions(operator).next().is_some());
         let found = match goal {
-            Some(goal) if goal.sense == Sense::Classical && !has_functions => {
-                super::solve_scalars(&start, classical_equations(scheme(&start)?, goal.order)?, &rest, budget)?
-            }
+            Some(goal) if goal.sense == Sense::Classical && !has_functions => super::solve_scalars(
+                &start,
+                Equations::of(classical_equations(scheme(&start)?, goal.order)?),
+                &rest,
+                budget,
+            )?,
             // An order alone does not determine a function, so the strongest form that can be met is taken.
             Some(goal) if goal.sense == Sense::Classical => {
                 let mut found = Derivation::default();

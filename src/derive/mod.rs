@@ -4,6 +4,7 @@
 mod cases;
 mod constraints;
 mod descent;
+mod equations;
 mod feasibility;
 mod functions;
 mod minimize;
@@ -12,18 +13,18 @@ mod renumbering;
 mod tests;
 mod weights;
 
+pub use constraints::Constraints;
+pub use equations::pinned;
 pub use weights::{dense_output, embed};
 
 use crate::algebra::{Decided, Exact, Undecided};
-use crate::classes;
 use crate::error::{Error, Result};
-use crate::expand::order_equations;
 use crate::method::Method;
 use crate::solve::{self, Budget, Solution, System, Unknown};
 use crate::syntax::script::{Goal, Sense};
 use crate::syntax::{Comparison, Expr, Relation};
 use crate::trees::Coupling;
-use constraints::Constraints;
+use equations::Equations;
 use std::collections::BTreeMap;
 use std::time::Instant;
 
@@ -115,7 +116,7 @@ pub fn derive(
                 method.kind()
             )));
         }
-        _ => solve_cases(&method, &conditions(&method, goal)?, &constraints, budget)?,
+        _ => solve_cases(&method, &Equations::for_goal(&method, goal)?, &constraints, budget)?,
     };
     for solved in &mut derivation.methods {
         solved.derived |= goal.is_some();
@@ -165,7 +166,7 @@ pub fn highest_order(
 /// The solutions in each of the cases that the constraints allow, within one budget.
 fn solve_cases(
     method: &Method,
-    conditions: &[Exact],
+    conditions: &Equations,
     constraints: &Constraints,
     budget: &Budget,
 ) -> Result<Derivation> {
@@ -176,28 +177,12 @@ fn solve_cases(
     }
     for case in &cases {
         let left = budget.less(started.elapsed());
-        total = total.and(solve_scalars(method, conditions.to_vec(), &constraints.in_case(case), &left)?);
+        total = total.and(solve_scalars(method, conditions.clone(), &constraints.in_case(case), &left)?);
         if total.abandoned && left.timeout.is_zero() {
             break;
         }
     }
     Ok(total)
-}
-
-fn conditions(method: &Method, goal: Option<Goal>) -> Result<Vec<Exact>> {
-    let Some((tableau, goal)) = method.tableau().zip(goal) else { return Ok(Vec::new()) };
-    let mut equations = if method.row_sums { tableau.node_defects() } else { Vec::new() };
-    for (row, order) in tableau.results().zip([Some(goal.order), goal.embedded]) {
-        if let Some(own) = classes::of(method).conditions(row, order.unwrap_or(0)) {
-            equations.extend(own?);
-            continue;
-        }
-        // No method passes order 2s, and its conditions up to there already contradict one another.
-        let order =
-            order.unwrap_or(0).min(if tableau.is_explicit() { tableau.stages() + 1 } else { 2 * tableau.stages() + 1 });
-        equations.extend(order_equations(&tableau, row, order, method.row_sums)?);
-    }
-    Ok(equations)
 }
 
 /// The symbols with their ranks: what is left free by preference is a parameter, then γ, a node, and a weight.
@@ -249,7 +234,7 @@ fn member(method: &Method, solution: &Solution) -> Option<Method> {
 
 fn solve_scalars(
     method: &Method,
-    mut equations: Vec<Exact>,
+    mut equations: Equations,
     constraints: &Constraints,
     budget: &Budget,
 ) -> Result<Derivation> {
@@ -259,11 +244,15 @@ fn solve_scalars(
         possible &= method.restrict(restriction.value.clone(), restriction.comparison).is_some();
     }
     let with = |comparison: Comparison| method.restricted(comparison);
-    equations.extend(
+    equations.vanishing.extend(
         constraints.equations.iter().cloned().chain(with(Comparison::Equal)).chain((!possible).then(Exact::one)),
     );
-    let system =
-        System { unknowns: ranked(&method, &equations), nonzero: with(Comparison::Unequal).collect(), equations };
+    let system = System {
+        unknowns: ranked(&method, &equations.vanishing),
+        consequences: equations.consequences(&method),
+        nonzero: with(Comparison::Unequal).chain(equations.nonzero).collect(),
+        equations: equations.vanishing,
+    };
     let mut outcome = solve::solve(&system, budget)?;
     method.restrictions.retain(|restriction| restriction.comparison != Comparison::Equal);
     // A parameter is meant to stay free, so its special values count only if nothing else is left.

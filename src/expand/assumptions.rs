@@ -97,7 +97,12 @@ impl<T: Scalar> StageAlgebra<T> {
 
     /// M = BA + AᵀB − bbᵀ. It vanishes for a symplectic method.
     pub fn symplecticity(&self) -> Vec<Vec<T>> {
-        let (s, weighted) = (self.b.len(), linear::product(&self.weight_form(), &self.a));
+        let scaled = |(row, weight): (&Vec<T>, &T)| row.iter().map(|entry| entry.times(weight)).collect();
+        let weighted: Vec<Vec<T>> = match self.shift {
+            Some(_) => linear::product(&self.weight_form(), &self.a),
+            None => self.a.iter().zip(&self.b).map(scaled).collect(),
+        };
+        let s = self.b.len();
         (0..s)
             .map(|i| (0..s).map(|j| weighted[i][j].plus(&weighted[j][i]).minus(&self.b[i].times(&self.b[j]))).collect())
             .collect()
