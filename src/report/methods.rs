@@ -1,5 +1,6 @@
 //! Methods as they are shown: `show`, `derive` and `list`.
 
+use super::families::dimension;
 use crate::algebra::Exact;
 use crate::classes;
 use crate::derive::Derivation;
@@ -41,19 +42,26 @@ impl Document {
     }
 
     pub fn coefficients(&mut self, method: &Method, coefficients: &dyn Section) {
-        coefficients.write(self);
-        self.family(method);
+        if let Some(conditions) = self.in_parts(method) {
+            self.family_with(method, conditions);
+        } else {
+            coefficients.write(self);
+            self.family(method);
+        }
         for note in &method.notes {
             self.text(note);
         }
     }
 
     pub fn family(&mut self, method: &Method) {
+        self.family_with(method, restrictions(method));
+    }
+
+    fn family_with(&mut self, method: &Method, conditions: Vec<Inline>) {
         let free = method.free();
         if !free.is_empty() {
-            let conditions = Some(restrictions(method))
-                .filter(|all| !all.is_empty())
-                .map(|all| [parts![", where "], listed(all)].concat());
+            let conditions =
+                Some(conditions).filter(|all| !all.is_empty()).map(|all| [parts![", where "], listed(all)].concat());
             self.paragraph(
                 [
                     parts!["Free: "],
@@ -121,14 +129,10 @@ impl Document {
         for remark in remarks {
             self.text(remark);
         }
+        self.summary_of_families(methods);
         for (i, method) in methods.iter().enumerate() {
-            let relations = method
-                .restrictions
-                .iter()
-                .filter(|restriction| restriction.comparison == crate::syntax::Comparison::Equal)
-                .count();
             if methods.len() > 1 {
-                let dimension = method.free().len().saturating_sub(relations);
+                let dimension = dimension(method);
                 self.heading(
                     level,
                     format!(
@@ -155,7 +159,7 @@ impl Document {
             if method.steps() > 1 && classes::of(method).stability(None).is_zero_stable() == Ok(false) {
                 self.warning("it is not zero-stable, so it does not converge");
             }
-            if relations > 0 {
+            if method.restricted(crate::syntax::Comparison::Equal).next().is_some() {
                 self.text("These parameters are tied by equations with no rational solution.");
             }
         }

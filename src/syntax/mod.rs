@@ -1,5 +1,6 @@
 //! Text to syntax trees with spans, and back: one expression grammar for scripts, flags and tableau files.
 
+mod abbreviate;
 mod calculus;
 mod evaluate;
 mod expr;
@@ -21,6 +22,7 @@ mod tests;
 pub mod text;
 pub mod values;
 
+pub use abbreviate::Parts;
 pub use evaluate::{Balls, Domain, Exacts, checked_power, checked_product, checked_sum, unknown_name};
 pub use expr::{Comparison, Expr, Kind, Precedence, Relation};
 pub use generator::Generator;
