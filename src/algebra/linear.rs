@@ -2,6 +2,9 @@
 
 use super::{Exact, Scalar, UniPoly};
 
+/// Longer lists of fractions are multiplied by FLINT, over one denominator.
+const LONG: usize = 24;
+
 /// Brings `rows` to reduced row echelon form, pivoting in the first `columns` columns only.
 /// Returns the pivot column of each leading row. In balls, what may vanish is taken as zero.
 pub fn row_reduce<T: Scalar>(rows: &mut [Vec<T>], columns: usize) -> Vec<usize> {
@@ -89,6 +92,11 @@ pub fn product<T: Scalar>(left: &[Vec<T>], right: &[Vec<T>]) -> Vec<Vec<T>> {
 
 /// The terms of the product of two series below x^length.
 pub fn convolve<T: Scalar>(a: &[T], b: &[T], length: usize) -> Vec<T> {
+    let fractions = |own: &[T]| own.iter().map(T::exact_fraction).collect::<Option<Vec<_>>>().map(UniPoly::new);
+    if let Some((x, y)) = (a.len().min(b.len()) > LONG).then(|| fractions(a).zip(fractions(b))).flatten() {
+        let product = x * y;
+        return (0..length.min(a.len() + b.len() - 1)).map(|k| a[0].lift(&product.coefficient(k))).collect();
+    }
     let reversed: Vec<T> = b.iter().rev().cloned().collect();
     let term = |k: usize| {
         let first = (k + 1).saturating_sub(b.len());

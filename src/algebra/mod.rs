@@ -37,6 +37,7 @@ pub mod linear;
 mod poly;
 mod ratfun;
 mod ring;
+mod rough;
 mod scalar;
 mod substitute;
 #[cfg(test)]
@@ -54,6 +55,7 @@ pub use field::Field;
 pub use poly::Poly;
 pub use ratfun::RatFun;
 pub use ring::{Ring, natural_order};
+pub use rough::Rough;
 pub use scalar::Scalar;
 pub use substitute::Bindings;
 pub use univariate::UniPoly;

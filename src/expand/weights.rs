@@ -8,6 +8,7 @@
 //! weights are then polynomials in s, each the integral of the product over the branches. A vertex for one part
 //! of the right-hand side has the weight 0 in the stages of the others.
 
+use super::centred::Centred;
 use crate::algebra::{Exact, Scalar, factorial, linear};
 use crate::error::Result;
 use crate::method::{Exponential, Row, Step, Tableau};
@@ -19,6 +20,8 @@ use std::borrow::Cow;
 
 /// Below this many trees, starting threads costs more than it saves.
 const PARALLEL: usize = 400;
+/// From this order on, the trees of a Runge–Kutta method are summed from their centres.
+const CENTRED: usize = 10;
 
 fn map<U: Send>(trees: &[Tree], compute: impl Fn(&Tree) -> U + Sync + Send) -> Vec<U> {
     if trees.len() >= PARALLEL { trees.par_iter().map(compute).collect() } else { trees.iter().map(compute).collect() }
@@ -235,6 +238,12 @@ impl<'a, T: Scalar> Weights<'a, T> {
             self.store(order)?;
             return Ok(self.trees.conditions(order).into_iter().map(|tree| (tree, self.in_row(row, tree))).collect());
         }
+        if order >= CENTRED {
+            self.store(order / 2 + 1)?;
+            self.trees.grow(order)?;
+            let centred = Centred::new(&self.trees, &self.tableau.a, self.tableau.weights(row), &self.branches);
+            return Ok(centred.weights(&self.trees.conditions(order)));
+        }
         // The last order has most of the trees. With the weights moved into the branch, each costs one dot product and no storage.
         self.store(order - 1)?;
         self.trees.grow(order)?;
@@ -253,8 +262,12 @@ impl<'a, T: Scalar> Weights<'a, T> {
     /// Φ(τ) − 1/γ(τ) for each tree of an order.
     pub fn residuals(&mut self, order: usize, row: Row) -> Result<Vec<(Tree, T)>> {
         let mut values = self.elementary(order, row)?;
-        for (tree, value) in &mut values {
-            *value = value.minus(&value.lift(&self.trees.exact_weight(*tree)));
+        let subtract =
+            |(tree, value): &mut (Tree, T)| *value = value.minus(&value.lift(&self.trees.exact_weight(*tree)));
+        if values.len() >= PARALLEL {
+            values.par_iter_mut().for_each(subtract)
+        } else {
+            values.iter_mut().for_each(subtract)
         }
         Ok(values)
     }
