@@ -21,7 +21,8 @@ pub fn never_vanish(method: &Method, values: &[Exact]) -> bool {
         .into_iter()
         .map(|name| Unknown { name, rank: 0 })
         .collect();
-    let outcome = solve::solve(&System { equations, nonzero, unknowns }, &Budget { timeout: PATIENCE, progress: None });
+    let outcome =
+        solve::solve(&System { equations, nonzero, unknowns, ..System::default() }, &Budget { timeout: PATIENCE });
     outcome.is_ok_and(|outcome| outcome.complete && outcome.solutions.is_empty())
 }
 

@@ -50,6 +50,9 @@ impl Rounded {
     }
 
     pub fn stability(&self) -> Box<dyn Stability> {
+        if self.balls.stages() > rounding::MOST_STAGES && self.balls.blocks().len() == self.balls.stages() {
+            return Box::new(rounding::too_many_stages());
+        }
         let symmetric = self.properties().is_some_and(|own| own.symmetric || own.symplectic);
         // With a stage for each linear solve, no terms of R have to cancel.
         let compact = Rosenbrock::of_step(&self.affine).map(|own| own.on_linear_problems());
@@ -184,6 +187,9 @@ fn gains_structure(tableau: &Tableau, rounded: &Rounded) -> bool {
         return true;
     }
     if !tableau.inputs.is_empty() || tableau.highest_derivative() > 1 {
+        return false;
+    }
+    if tableau.stages() > rounding::MOST_STAGES {
         return false;
     }
     if tableau.parts() > 0 {

@@ -6,7 +6,7 @@
 //! and they must agree on it. Either way a repair counts only once the order has been computed with it.
 
 use super::order::{self, Arithmetic, Orders};
-use crate::algebra::Ball;
+use crate::algebra::{Ball, Rough, Scalar};
 use crate::error::Result;
 use crate::expand::{Weights, gradient};
 use crate::method::{Entry, Method, Row, Step};
@@ -15,6 +15,9 @@ use rayon::prelude::*;
 
 /// Two slips in one row are looked for in tableaux up to this size.
 const PAIRS_UP_TO: usize = 17;
+/// In a larger tableau, only single entries are tried, at most so many of them, and first in `f64`.
+const EVERY_MOVE_UP_TO: usize = 100;
+const SCREENED: usize = 1000;
 
 /// New values for some entries.
 pub type Change<T> = Vec<(Entry, T)>;
@@ -78,12 +81,17 @@ impl<T: Arithmetic> RepairSearch<'_, T> {
         tableau
     }
 
-    /// The entries of a row that the method's structure allows.
-    fn row(&self, i: usize) -> Vec<Entry> {
+    /// For each row, the entries that the method's structure allows.
+    fn rows(&self) -> impl Fn(usize) -> Vec<Entry> {
         let (a, s) = (&self.tableau.a, self.tableau.stages());
         let full = (0..s).flat_map(|i| &a[i][i + 1..]).filter(|entry| !entry.vanishes()).count() > 1;
         let diagonal = (0..s).filter(|&i| !a[i][i].vanishes()).count() > 1;
-        (0..s).filter(|&j| j < i || full || j == i && diagonal || !a[i][j].vanishes()).map(|j| Entry::A(i, j)).collect()
+        move |i| {
+            (0..s)
+                .filter(|&j| j < i || full || j == i && diagonal || !a[i][j].vanishes())
+                .map(|j| Entry::A(i, j))
+                .collect()
+        }
     }
 
     fn weights(&self, row: Row) -> Vec<Entry> {
@@ -108,8 +116,9 @@ impl<T: Arithmetic> RepairSearch<'_, T> {
             misplaced.clear();
         }
         let mut broken = Vec::new();
-        for i in misplaced {
-            broken.push([mend(self.row(i), &tableau.c[i]), vec![(Entry::C(i), sums[i].clone())]].concat());
+        // No repair mends more than two, so the rest need not be worked out.
+        for i in misplaced.into_iter().take(3) {
+            broken.push([mend(self.rows()(i), &tableau.c[i]), vec![(Entry::C(i), sums[i].clone())]].concat());
         }
         for (row, _) in tableau.results().zip(&self.orders).filter(|(_, order)| **order == 0) {
             broken.push(mend(self.weights(row), &tableau.b[0].one_like()));
@@ -120,15 +129,15 @@ impl<T: Arithmetic> RepairSearch<'_, T> {
     /// The slips that break no sum: an entry together with its node, or two entries of a row in opposite ways.
     fn moves(&self, row: Row) -> Vec<Move> {
         let add_pairs = |moves: &mut Vec<Move>, entries: Vec<Entry>| {
-            for (j, &later) in entries.iter().enumerate() {
+            for (j, &later) in entries.iter().enumerate().filter(|_| self.tableau.stages() <= EVERY_MOVE_UP_TO) {
                 moves.extend(entries[..j].iter().map(|&earlier| vec![(earlier, 1), (later, -1)]));
             }
         };
-        let mut moves = Vec::new();
+        let (mut moves, entries) = (Vec::new(), self.rows());
         for i in 0..self.tableau.stages() {
             let node = self.method.states_node(i).then_some((Entry::C(i), 1));
-            moves.extend(self.row(i).into_iter().map(|entry| [(entry, 1)].into_iter().chain(node).collect::<Move>()));
-            add_pairs(&mut moves, self.row(i));
+            moves.extend(entries(i).into_iter().map(|entry| [(entry, 1)].into_iter().chain(node).collect::<Move>()));
+            add_pairs(&mut moves, entries(i));
         }
         add_pairs(&mut moves, self.weights(row));
         moves
@@ -150,7 +159,7 @@ impl<T: Arithmetic> RepairSearch<'_, T> {
             let (value, gradient) = gradient(tableau, tableau.weights(row), &trees, tree);
             Witness { residual: value.minus(&value.lift(&(1, trees.density(tree)).into())), gradient }
         };
-        Ok(failing.iter().map(witness).collect())
+        Ok(if order >= 8 { failing.par_iter().map(witness).collect() } else { failing.iter().map(witness).collect() })
     }
 
     /// `base` with each of the moves on whose size the first failing conditions of a result agree.
@@ -176,8 +185,38 @@ impl<T: Arithmetic> RepairSearch<'_, T> {
         order::plain_orders(&tableau, self.tolerance.as_ref()).ok()
     }
 
+    /// Those of some changes that `f64` does not show to be useless.
+    fn screened(&self, mut changes: Vec<Change<T>>, to_beat: &[usize]) -> Vec<Change<T>> {
+        if changes.is_empty() || changes.len() > SCREENED {
+            return Vec::new();
+        }
+        let rough = |value: &T| {
+            let ball = value.number().ball(64).unwrap_or_else(|| Ball::zero(64).widen_by(f64::INFINITY));
+            Rough::from(
+                &self.tolerance.as_ref().filter(|_| !value.vanishes()).map_or(ball.clone(), |own| ball.widen(own)),
+            )
+        };
+        let base = self.tableau.map(rough);
+        changes.retain(|change| {
+            let mut tableau = base.clone();
+            for (entry, value) in change {
+                tableau[*entry] = rough(value);
+            }
+            self.method.sum_unstated_nodes(&mut tableau);
+            let mut engine = Weights::new(&tableau, !order::misplaced(&tableau, None).is_empty());
+            let mut may_reach = |row: Row, order: usize| {
+                (1..=order)
+                    .all(|n| engine.residuals(n, row).is_ok_and(|level| level.iter().all(|(_, own)| own.may_vanish())))
+            };
+            tableau.results().zip(to_beat).any(|(row, order)| may_reach(row, order + 1))
+        });
+        changes.truncate(PAIRS_UP_TO);
+        changes
+    }
+
     /// The changes that reach the best orders, if those are better than `to_beat`.
     fn best(&self, changes: Vec<Change<T>>, to_beat: &[usize]) -> Option<Improvement<T>> {
+        let changes = if self.tableau.stages() > EVERY_MOVE_UP_TO { self.screened(changes, to_beat) } else { changes };
         let is_better =
             |orders: &Vec<usize>| orders.iter().zip(to_beat).all(|(new, old)| new >= old) && orders != to_beat;
         let better: Vec<(Vec<usize>, Change<T>)> = changes

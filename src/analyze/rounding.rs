@@ -1,7 +1,7 @@
 //! The policy for entries that may be roundings. Every tolerance of the analysis is here, and
 //! `docs/verdicts.md` explains each.
 
-use crate::algebra::{Affine, Ball, Exact, Scalar, decimal};
+use crate::algebra::{Affine, Ball, Exact, Scalar, Undecided, decimal};
 use crate::error::Result;
 use crate::method::{Method, Step, Tableau};
 use crate::syntax::form::Form;
@@ -29,6 +29,8 @@ const VERY_CLOSE: f64 = 1e-3;
 pub const CHANCE: f64 = 1e-6;
 /// A sum that nearly cancels in any good method is expected at this share of its terms.
 const CANCELLATION: f64 = 1e-3;
+/// With more stages, the errors of rounded entries would swamp R(z), and take minutes to follow.
+pub const MOST_STAGES: usize = 64;
 /// With fewer digits than this, chance can meet an order condition.
 pub const SHARP_DIGITS: usize = 8;
 /// Decimals are exact if roundings would give denominators so small less often than this.
@@ -428,4 +430,8 @@ pub fn quadrature_limit(tableau: &Step<Ball>, weights: &[Ball]) -> usize {
         previous = std::mem::replace(&mut current, next);
     }
     2 * s
+}
+
+pub fn too_many_stages() -> Undecided {
+    Undecided::because(format!("past {MOST_STAGES} stages it takes exact entries"))
 }

@@ -1,9 +1,13 @@
 //! Where a polynomial is not negative: the question behind every stability interval.
 
 use super::{Number, rounding};
-use crate::algebra::{Algebraic, Ball, Decided, Dense, Exact, Scalar, Undecided};
+use crate::algebra::{Algebraic, Ball, Decided, Dense, Exact, Scalar, Undecided, UniPoly, decimal};
 use rug::Rational;
 use std::cmp::Ordering;
+
+/// Past this degree a root is enclosed with so many bits, since its minimal polynomial would take long to find.
+const EXACT_DEGREE: usize = 40;
+const ROOT_BITS: u32 = 400;
 
 /// Bounds on the largest x with p ≥ 0 on [0, x]. `None` is no end. They are equal for exact coefficients.
 #[derive(Clone, Debug)]
@@ -64,11 +68,32 @@ pub fn reach(coefficients: &[Exact]) -> Decided<Reach> {
         return Ok(reach);
     }
     let p = Dense::new(coefficients.iter().skip_while(|c| c.is_zero()).cloned().collect());
+    if let Some(own) = p.to_rational().filter(|own| own.degree() > EXACT_DEGREE) {
+        return enclosed_reach(&own);
+    }
     let mut roots = p.real_roots().ok_or_else(Undecided::parametric)?;
     roots.retain(|root| root.sign().is_gt());
     for (root, beyond) in roots.iter().zip(&Algebraic::separate(&roots)[1..]) {
         if p.at(&beyond.clone().into()).is_negative() {
             return Ok(Reach::exactly(root.into()));
+        }
+    }
+    Ok(Reach::ENDLESS)
+}
+
+/// The same in an enclosure, unless the root is a fraction. p(0) is positive.
+fn enclosed_reach(p: &UniPoly) -> Decided<Reach> {
+    let roots = positive_roots(p, ROOT_BITS)?;
+    for ((low, high), beyond) in roots.iter().zip(&points_between(&roots)[1..]) {
+        let is_negative = |x: &Rational| {
+            p.at_ball(&Ball::rational(x, 4 * ROOT_BITS)).sign().unwrap_or_else(|| p.at(x).cmp0()).is_lt()
+        };
+        if is_negative(beyond) {
+            let simplest = decimal::simplest_between(low, high);
+            if simplest.denom().significant_bits() < ROOT_BITS / 3 && p.at(&simplest) == 0 {
+                return Ok(Reach::exactly(simplest.into()));
+            }
+            return Ok(Reach { low: Some(low.clone().into()), high: Some(high.clone().into()) });
         }
     }
     Ok(Reach::ENDLESS)
@@ -143,7 +168,7 @@ pub fn points_between(roots: &[(Rational, Rational)]) -> Vec<Rational> {
 }
 
 /// The ends of disjoint enclosures of the positive roots, from the left.
-pub fn positive_roots(p: &crate::algebra::UniPoly, precision: u32) -> Decided<Vec<(Rational, Rational)>> {
+pub fn positive_roots(p: &UniPoly, precision: u32) -> Decided<Vec<(Rational, Rational)>> {
     let roots = p.real_root_balls(precision);
     let positive = roots.iter().filter(|root| root.sign() == Some(Ordering::Greater));
     positive.map(|root| root.bounds().ok_or_else(|| Undecided::because("a root is too large to write"))).collect()

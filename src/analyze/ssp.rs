@@ -6,12 +6,16 @@
 use super::signs::{self, Reach, bisect};
 use super::{Number, rounding};
 use crate::algebra::{Affine, Ball, Decided, Dense, Exact, Scalar, Undecided, decimal, linear};
+use crate::expand::triangular::{self, SparseRow};
 use crate::method::{Step, Tableau};
 use rug::Rational;
 use std::cmp::Ordering;
 
 /// Past 2 to this power the search for a point that fails is given up.
 const LARGEST: u32 = 40;
+/// From so many stages on, the entries are not all worked out. An irrational coefficient then has so many sure bits.
+const BY_WITNESSES: usize = 8;
+const NEAR: u32 = 300;
 
 /// K = [A 0; bᵀ 0].
 fn extended<T: Scalar>(tableau: &Step<T>) -> Vec<Vec<T>> {
@@ -35,6 +39,14 @@ pub fn exact(tableau: &Tableau) -> Decided<Number> {
     if is_surely_zero(&k) {
         return Ok(Number::Exact(Exact::zero()));
     }
+    let is_triangular = (0..s).all(|i| k[i][i + 1..].iter().all(Exact::is_zero));
+    if s >= BY_WITNESSES && is_triangular && k.iter().flatten().all(|entry| entry.as_rational().is_some()) {
+        let found = by_witnesses(&k);
+        // A small tableau can afford the full way, which also gives an irrational coefficient exactly.
+        if s >= triangular::LARGE || matches!(found, Ok(Number::Exact(_))) {
+            return found;
+        }
+    }
     // Each entry is a polynomial over det(I + rK), and the first terms of its series give that polynomial.
     let negated: Vec<Vec<Exact>> = k.iter().map(|row| row.iter().map(|entry| -entry).collect()).collect();
     let determinant = linear::reversed_characteristic(&negated);
@@ -56,6 +68,56 @@ pub fn exact(tableau: &Tableau) -> Decided<Number> {
         least = least.least(signs::reach(numerator.coefficients())?);
     }
     least.number()
+}
+
+/// An entry of (I + rK)⁻¹K or, in the column after its last, of (I + rK)⁻¹e, that is surely negative at r.
+fn negative_entry<T: Scalar>(rows: &[SparseRow<T>], columns: &[Vec<T>], r: &T) -> Decided<Option<(usize, usize)>> {
+    let (z, mut answer) = (r.scaled(-1), Ok(None));
+    for (j, column) in columns.iter().enumerate() {
+        let signs: Vec<_> =
+            triangular::stages_at(rows, column, &z).ok_or_else(Undecided::coarse)?.iter().map(T::sure_sign).collect();
+        if let Some(i) = signs.iter().position(|sign| *sign == Some(Ordering::Less)) {
+            return Ok(Some((i, j)));
+        }
+        if signs.contains(&None) {
+            answer = Err(Undecided::because("two entries vanish too close together"));
+        }
+    }
+    answer
+}
+
+/// The same for a triangular K of fractions, without the rational functions of all its entries. Where one entry turns
+/// negative is an upper bound. Either no entry is negative there, or another one gives a better bound.
+fn by_witnesses(k: &[Vec<Exact>]) -> Decided<Number> {
+    let (n, rows) = (k.len(), triangular::sparse_rows(k));
+    let columns: Vec<Vec<Exact>> = linear::transpose(k).into_iter().chain([vec![Exact::one(); n]]).collect();
+    let reach_of = |(i, j): (usize, usize)| {
+        let (numerator, _) = triangular::last_stage(&rows[..=i], &columns[j]).ok_or_else(Undecided::parametric)?;
+        signs::reach(Dense::from(&numerator).stretch(&Exact::from(-1)).coefficients())
+    };
+    let (mut bound, precision) = (Reach::ENDLESS, 1024 + 8 * n as u32);
+    let ball = |value: &Exact| value.to_ball(precision).unwrap_or_else(|| Ball::zero(precision));
+    loop {
+        let r = bound.low.clone().unwrap_or_else(|| Exact::from(1u64 << LARGEST));
+        let witness = if r.as_rational().is_some() && r.size().1 <= 64 {
+            negative_entry(&rows, &columns, &r)?
+        } else {
+            // Just below the bound, where the entry that gave it is surely positive.
+            let below = ball(&r).midpoint().scaled(1 - (Rational::from(1) >> NEAR));
+            let rows: Vec<SparseRow<Ball>> = rows.iter().map(|row| row.map(ball)).collect();
+            let columns: Vec<Vec<Ball>> = columns.iter().map(|column| column.iter().map(ball).collect()).collect();
+            let witness = negative_entry(&rows, &columns, &below)?;
+            if witness.is_none() {
+                return Ok(Number::Near(ball(&r).widen_relative(NEAR - 1)));
+            }
+            witness
+        };
+        match witness {
+            Some(entry) => bound = reach_of(entry)?,
+            None if bound.low.is_none() => return Err(Undecided::because("it is beyond 1e12")),
+            None => return bound.number(),
+        }
+    }
 }
 
 /// The signs of the entries at r, by Gauss–Jordan elimination; `None` if a pivot may vanish.
@@ -85,6 +147,9 @@ fn signs_at(k: &[Vec<Affine>], r: &Rational) -> Option<Vec<Option<Ordering>>> {
 pub fn rounded(typed: &Tableau, tableau: &Step<Affine>, digits: usize) -> Decided<Number> {
     if is_surely_zero(&extended(typed)) {
         return Ok(Number::Exact(Exact::zero()));
+    }
+    if tableau.stages() > rounding::MOST_STAGES {
+        return Err(rounding::too_many_stages());
     }
     let (k, steps) = (extended(tableau), decimal::bits(digits.min(100)) - 24);
     let negative = |r: &Rational| signs_at(&k, r)?.iter().position(|sign| *sign == Some(Ordering::Less));

@@ -60,6 +60,43 @@ pub trait Stability: Any + Send + Sync {
     }
 }
 
+/// Nothing is known, for one reason.
+impl Stability for Undecided {
+    fn formula(&self, _: &Expr, _: &mut dyn FnMut(&Number) -> Decided<Expr>) -> Decided<Expr> {
+        Err(self.clone())
+    }
+    fn polynomials(&self) -> Option<(Dense, Dense)> {
+        None
+    }
+    fn at_infinity(&self) -> Decided<Number> {
+        Err(self.clone())
+    }
+    fn real_interval(&self) -> Decided<Number> {
+        Err(self.clone())
+    }
+    fn imaginary_interval(&self) -> Decided<Number> {
+        Err(self.clone())
+    }
+    fn is_a_stable(&self) -> Decided<bool> {
+        Err(self.clone())
+    }
+    fn is_l_stable(&self) -> Decided<bool> {
+        Err(self.clone())
+    }
+    fn angle(&self) -> Decided<Option<Number>> {
+        Err(self.clone())
+    }
+    fn dispersion(&self) -> Decided<Option<Dispersion>> {
+        Err(self.clone())
+    }
+    fn dissipation_order(&self) -> Decided<Option<usize>> {
+        Err(self.clone())
+    }
+    fn along_ray(&self, _: &Eigenvalue) -> Decided<Number> {
+        Err(self.clone())
+    }
+}
+
 /// What differs between exact coefficients and uncertain ones.
 pub trait Coefficient: Measured + 'static {
     /// The value, or the middle of its enclosure.

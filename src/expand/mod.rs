@@ -5,9 +5,11 @@
 //! equation gives fewer conditions than a system. Each route tests the other.
 
 mod assumptions;
+mod centred;
 mod characteristic;
 pub mod coloured;
 mod conditions;
+pub mod forced;
 pub mod listing;
 mod modified;
 mod several;
@@ -15,6 +17,7 @@ mod stability;
 pub mod taylor;
 #[cfg(test)]
 mod tests;
+pub mod triangular;
 mod weights;
 pub mod words;
 

@@ -1,7 +1,8 @@
 //! The stability function R(z): what one step does to y' = λy, with z = hλ.
 
 use super::StageAlgebra;
-use crate::algebra::{Dense, Exact, Scalar, linear};
+use super::triangular;
+use crate::algebra::{Dense, Exact, Scalar, UniPoly, linear};
 
 /// P/Q by their coefficients, from the constant 1 up.
 #[derive(Clone, Debug)]
@@ -15,7 +16,7 @@ impl<T: Scalar> StageAlgebra<T> {
     /// so that many terms of the series give the numerator.
     pub fn stability_function(&self) -> Fraction<T> {
         if self.a.iter().enumerate().all(|(i, row)| row[i + 1..].iter().all(T::vanishes)) {
-            return self.by_substitution();
+            return self.in_fractions().unwrap_or_else(|| self.by_substitution());
         }
         let powers = std::iter::successors(Some(self.one.clone()), |vector| Some(linear::apply(&self.a, vector)));
         let series: Vec<T> = [self.b[0].one_like()]
@@ -24,6 +25,18 @@ impl<T: Scalar> StageAlgebra<T> {
             .collect();
         let denominator = linear::reversed_characteristic(&self.a);
         Fraction { numerator: linear::convolve(&series, &denominator, series.len()), denominator }
+    }
+
+    /// For a large triangular A of fractions.
+    fn in_fractions(&self) -> Option<Fraction<T>> {
+        (self.b.len() >= triangular::LARGE).then_some(())?;
+        let exact =
+            |row: &Vec<T>| row.iter().map(|own| own.exact_fraction().map(Exact::from)).collect::<Option<Vec<_>>>();
+        let rows: Vec<Vec<Exact>> = self.a.iter().chain([&self.b]).map(exact).collect::<Option<_>>()?;
+        let start = [exact(&self.one)?, vec![Exact::one()]].concat();
+        let (top, bottom) = triangular::last_stage(&triangular::sparse_rows(&rows), &start)?;
+        let lifted = |own: UniPoly| own.coefficients().iter().map(|value| self.b[0].lift(value)).collect();
+        Some(Fraction { numerator: lifted(top), denominator: lifted(bottom) })
     }
 
     /// For a triangular A, the stages one after another. Stage i is Nᵢ over the product of the 1 − z aₖₖ

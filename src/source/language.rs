@@ -45,6 +45,9 @@ impl Language {
 
     /// The language of a text with no name, by a mark that only it has.
     pub fn of_text(text: &str) -> Option<Language> {
+        if text.starts_with('{') && serde_json::from_str::<serde_json::Value>(text).is_ok() {
+            return None;
+        }
         let marks = [
             (Language::Rust, pattern!(r"(?m)\b(const|static|let) +(mut +)?\w+ *: *[&\[fV]|\bvec!|^\s*impl\b")),
             (Language::Java, pattern!(r"\bdouble *\[\]|\bfinal +double\b")),
