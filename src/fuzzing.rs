@@ -18,10 +18,8 @@ pub fn expression(bytes: &[u8]) -> Result<()> {
 }
 
 pub fn script(bytes: &[u8]) -> Result<()> {
-    let resolver = Resolver {
-        budget: Budget { timeout: std::time::Duration::from_millis(200), progress: None },
-        ..Resolver::default()
-    };
+    let resolver =
+        Resolver { budget: Budget { timeout: std::time::Duration::from_millis(200) }, ..Resolver::default() };
     crate::script::run(&text::decode("input.rk", bytes)?, resolver).error.map_or(Ok(()), Err)
 }
 

@@ -1,15 +1,14 @@
 //! Standard output, standard error and the exit status.
 
+use super::spinner;
 use crate::document::Document;
 use crate::error::{Error, ErrorKind, Result};
 use crate::report::{self, Format, Terminal};
 use crate::script::Judgement;
-use crate::solve::{Budget, CaseCount};
+use crate::solve::Budget;
 use ariadne::{Config, IndexType, Label, Report, ReportKind, Source};
-use indicatif::ProgressBar;
 use std::io::{IsTerminal, Write};
-use std::sync::{Arc, OnceLock};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Status {
@@ -46,7 +45,7 @@ fn has_colour(stream: &impl IsTerminal) -> bool {
 /// A reader that has stopped reading, such as `head`, is no fault.
 pub fn print(bytes: &[u8]) -> Result<()> {
     let mut stdout = std::io::stdout().lock();
-    match stdout.write_all(bytes).and_then(|()| stdout.flush()) {
+    match spinner::hidden(|| stdout.write_all(bytes).and_then(|()| stdout.flush())) {
         Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
             Err(Error::unfinished(format!("cannot write the output: {error}")))
         }
@@ -54,8 +53,14 @@ pub fn print(bytes: &[u8]) -> Result<()> {
     }
 }
 
+pub fn csv(rows: &[Vec<String>]) -> Result<()> {
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    let written = rows.iter().try_for_each(|row| writer.write_record(row)).ok().and(writer.into_inner().ok());
+    print(&written.ok_or_else(|| Error::unfinished("cannot write the table as CSV"))?)
+}
+
 pub fn note(message: &str) {
-    _ = writeln!(std::io::stderr(), "{message}");
+    _ = spinner::hidden(|| writeln!(std::io::stderr(), "{message}"));
 }
 
 /// Builds and prints whichever of the two the format needs.
@@ -100,27 +105,10 @@ pub fn report_error(error: &Error) -> Status {
     if error.kind() == ErrorKind::Input { Status::BadInput } else { Status::Unfinished }
 }
 
-/// A budget whose search shows its progress on a terminal once it has run for half a second.
 pub fn budget(seconds: f64) -> Result<Budget> {
     let timeout = Duration::try_from_secs_f64(seconds.min(1e9))
         .ok()
         .filter(|_| !seconds.is_nan())
         .ok_or_else(|| Error::input("the timeout must be a number of seconds, not negative"))?;
-    let (started, bar) = (Instant::now(), OnceLock::<ProgressBar>::new());
-    let progress = move |cases: Option<CaseCount>| match cases {
-        Some(CaseCount { settled, open }) if started.elapsed() > Duration::from_millis(500) => {
-            let bar = bar.get_or_init(ProgressBar::new_spinner);
-            bar.set_message(format!(
-                "searching for {} s: {settled} cases settled, {open} open",
-                started.elapsed().as_secs()
-            ));
-            bar.tick();
-        }
-        Some(_) => {}
-        None => bar.get().into_iter().for_each(|bar| (bar.finish_and_clear(), bar.reset()).1),
-    };
-    Ok(Budget {
-        timeout,
-        progress: std::io::stderr().is_terminal().then(|| Arc::new(progress) as crate::solve::Progress),
-    })
+    Ok(Budget { timeout })
 }

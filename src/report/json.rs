@@ -125,7 +125,7 @@ pub fn list(methods: &[Listed], problems: &[&Item]) -> Value {
 }
 
 /// A quantity's value, or why it has none. What does not apply, or has no end, is null without a reason.
-fn quantity(value: Measure, digits: usize) -> Decided<Value> {
+pub fn quantity(value: Measure, digits: usize) -> Decided<Value> {
     Ok(match value {
         Measure::Flag(holds) => holds.into(),
         Measure::Count(count) => count.into(),
@@ -242,7 +242,7 @@ pub fn integration(run: &Integration, judgements: &[Judgement]) -> Value {
         ("rejected", run.control.map(|_| run.trajectory.rejected.into())),
         ("failure", run.trajectory.failure.as_ref().map(|failure| failure.message().into())),
     ];
-    let object = json!({"method": run.method.name, "variables": run.problem.variables, "points": run.trajectory.points.iter().enumerate().map(point).collect::<Value>(), "claims": judgements.iter().map(claim).collect::<Value>()});
+    let object = json!({"method": run.method.name, "variables": run.problem.variables, "steps": run.trajectory.steps(), "points": run.trajectory.points.iter().enumerate().map(point).collect::<Value>(), "claims": judgements.iter().map(claim).collect::<Value>()});
     merged(object, present(optional))
 }
 

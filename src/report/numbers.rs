@@ -108,6 +108,20 @@ pub fn trace(run: &Integration) -> Vec<(usize, String, &[Ball])> {
     lines
 }
 
+/// Every point that was kept, with all its components.
+pub fn csv(run: &Integration) -> Vec<Vec<String>> {
+    let mut headings = [std::slice::from_ref(&run.problem.time), &run.problem.variables].concat();
+    headings.extend((!run.errors.is_empty()).then(|| "error".into()));
+    let row = |(i, (t, y)): (usize, &(Ball, Vec<Ball>))| {
+        let mut cells = vec![time(t, run.arithmetic)];
+        cells.extend(y.iter().map(|own| value(own, run.arithmetic)));
+        let size = |own: &Ball| if own.is_finite() { error(own).unwrap_or_else(|| "0".into()) } else { String::new() };
+        cells.extend(run.errors.get(i).map(size));
+        cells
+    };
+    [headings].into_iter().chain(run.trajectory.points.iter().enumerate().map(row)).collect()
+}
+
 impl Document {
     fn problem(&mut self, problem: &Problem) {
         if problem.variables.len() > COLUMNS {
@@ -170,7 +184,7 @@ impl Document {
         let mut how = match run.control {
             Some(control) => parts![format!(
                 "{} taken and {} rejected, with rtol {:e} and atol {:e}",
-                counted(points.len() - 1, "step"),
+                counted(run.trajectory.steps(), "step"),
                 run.trajectory.rejected,
                 control.rtol,
                 control.atol

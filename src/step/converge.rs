@@ -1,6 +1,6 @@
 //! Errors and observed orders as the step halves.
 
-use super::{Arithmetic, Grid, Job, Problem, Solver, Starter, Trajectory, Watch, integrate};
+use super::{Arithmetic, Grid, Job, Keep, Problem, Solver, Starter, Trajectory, Watch, integrate};
 use crate::algebra::{Ball, Function, Scalar};
 use crate::error::{Error, Result};
 use crate::method::Family;
@@ -129,7 +129,7 @@ pub fn accurate_starter(problem: &Problem, order: usize) -> Result<Starter> {
 /// For each job, `levels` runs from its grid down. They differ in method and starter only. `order` is the highest that
 /// any of them has.
 pub fn converge(jobs: &[Job], levels: usize, arithmetic: Arithmetic, order: usize) -> Result<Vec<Convergence>> {
-    let job = &Job { watch: Watch::default(), end_only: true, control: None, ..jobs[0].clone() };
+    let job = &Job { watch: Watch::default(), keep: Keep::End, control: None, ..jobs[0].clone() };
     let grids: Vec<Grid> = (0..levels).map(|level| job.grid.refined(1 << level.min(40))).collect::<Result<_>>()?;
     let global = reference(job, &grids[levels - 1], arithmetic, order)?;
     // The truth after the first step that a method takes itself, for each number of starting values.

@@ -8,7 +8,12 @@ use crate::algebra::{Ball, Function, decimal};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::method::Method;
+use crate::progress::{Interrupt, Task};
 use rug::Rational;
+use std::collections::{BTreeMap, BTreeSet};
+
+/// So many steps pass between two words on the progress of a run.
+const STRIDE: usize = 256;
 
 /// The step size controller. Emitted code runs the same one.
 #[derive(Clone, Copy, Debug)]
@@ -37,9 +42,31 @@ pub struct Job<'a> {
     pub solver: Solver,
     pub starter: Starter,
     pub watch: Watch,
-    /// Whether to keep the last point alone.
-    pub end_only: bool,
+    pub keep: Keep,
     pub window: Option<Window>,
+}
+
+/// Which points of a run are stored.
+#[derive(Clone, PartialEq)]
+pub enum Keep {
+    All,
+    /// The first, the last that is reached, each `every`-th, and those after these numbers of steps.
+    Some {
+        every: usize,
+        also: BTreeSet<usize>,
+    },
+    /// The end alone, or the start if the run does not get there.
+    End,
+}
+
+impl Keep {
+    fn holds(&self, step: usize) -> bool {
+        match self {
+            Keep::All => true,
+            Keep::Some { every, also } => step.is_multiple_of(*every) || also.contains(&step),
+            Keep::End => false,
+        }
+    }
 }
 
 /// A part of a run with a fixed step. Its steps keep their numbers.
@@ -54,23 +81,33 @@ pub struct Window {
 #[derive(Clone, Debug, Default)]
 pub struct Trajectory {
     pub points: Vec<(Ball, Vec<Ball>)>,
+    /// After how many steps each of them is reached.
+    pub numbers: Vec<usize>,
     /// The working, in the order it was done.
     pub records: Vec<(Key, Vec<Ball>)>,
     pub rejected: usize,
     /// Why the run stopped short, if it did.
     pub failure: Option<Error>,
-    /// The steps whose root of the stage equations was not plainly the right one.
-    pub roots: Vec<(usize, Root)>,
+    /// The steps whose root of the stage equations was not plainly the right one: the first, and how many.
+    roots: BTreeMap<Root, (usize, usize)>,
     pub(super) cancellation: Cancellation,
 }
 
 impl Trajectory {
+    pub fn steps(&self) -> usize {
+        self.numbers.last().copied().unwrap_or(0)
+    }
+
+    /// The point after so many steps, if it was reached and kept.
+    pub fn point(&self, steps: usize) -> Option<&(Ball, Vec<Ball>)> {
+        self.points.get(self.numbers.binary_search(&steps).ok()?)
+    }
+
     pub fn warnings(&self) -> Vec<String> {
         let warning = |kind: Root, text: &str| {
-            let steps: Vec<usize> =
-                self.roots.iter().filter(|(_, root)| *root == kind).map(|(step, _)| *step).collect();
-            let others = if steps.len() > 1 { format!(" and {} more", steps.len() - 1) } else { String::new() };
-            Some(format!("in step {}{others} {text}", steps.first()?))
+            let (first, count) = self.roots.get(&kind)?;
+            let others = if *count > 1 { format!(" and {} more", count - 1) } else { String::new() };
+            Some(format!("in step {first}{others} {text}"))
         };
         let followed = warning(
             Root::Followed,
@@ -96,6 +133,10 @@ struct Run<'a, T: Real> {
     steps: usize,
     /// That of the last attempt.
     root: Root,
+    /// The time of y.
+    now: Ball,
+    task: Option<Task>,
+    interrupt: Interrupt,
     trajectory: Trajectory,
 }
 
@@ -104,9 +145,12 @@ pub fn run<T: Real>(job: &Job, bits: u32, guard: Guard) -> Result<Trajectory> {
     let Job { method, problem, grid, .. } = job;
     method.require_numbers()?;
     let n = problem.variables.len();
-    if !job.end_only {
-        limits::STORED_BYTES.check((grid.count + 1).saturating_mul(n + 1).saturating_mul(64 + bits as usize / 8))?;
-    }
+    let kept = match job.keep {
+        Keep::All => grid.count + 1,
+        Keep::Some { every, .. } => grid.count / every + 1,
+        Keep::End => 1,
+    };
+    limits::STORED_BYTES.check(kept.saturating_mul(n + 1).saturating_mul(64 + bits as usize / 8))?;
     let all_stages = job.control.is_some() || job.watch.everything || !job.watch.claimed.is_empty();
     let stepper = Stepper::of(method, problem, job.solver, all_stages, bits)?;
     let number = |formula: &crate::syntax::Expr| Ok(T::from_ball(&formula.ball(bits + 8)?, bits));
@@ -130,13 +174,20 @@ pub fn run<T: Real>(job: &Job, bits: u32, guard: Guard) -> Result<Trajectory> {
         y,
         steps: job.window.as_ref().map_or(0, |window| window.after),
         root: Root::Continuous,
+        now: grid.start.ball(bits + 32)?,
+        task: None,
+        interrupt: Interrupt::from_now(),
         trajectory: Trajectory::default(),
     };
-    run.keep(grid.start.ball(bits + 32)?);
+    run.keep();
     let outcome = match job.control {
         Some(control) => run.adaptive(control, number(&grid.start)?, number(&grid.end)?, number(&grid.step)?),
         None => run.fixed(number(&grid.step)?),
     };
+    run.interrupt.check()?;
+    if job.keep != Keep::End && run.trajectory.steps() < run.steps {
+        run.keep();
+    }
     let records =
         run.tracer.records.iter().map(|(key, values)| (*key, values.iter().map(T::to_ball).collect())).collect();
     let cancellation = run.starter.iter().fold(run.system.cancellation(), |all, own| all.and(own.1.cancellation()));
@@ -144,11 +195,13 @@ pub fn run<T: Real>(job: &Job, bits: u32, guard: Guard) -> Result<Trajectory> {
 }
 
 impl<T: Real> Run<'_, T> {
-    fn keep(&mut self, t: Ball) {
-        if self.job.end_only {
+    fn keep(&mut self) {
+        if self.job.keep == Keep::End {
             self.trajectory.points.clear();
+            self.trajectory.numbers.clear();
         }
-        self.trajectory.points.push((t, self.y.iter().map(T::to_ball).collect()));
+        self.trajectory.points.push((self.now.clone(), self.y.iter().map(T::to_ball).collect()));
+        self.trajectory.numbers.push(self.steps);
     }
 
     fn attempt(&mut self, t: &T, h: &T, error: Option<&mut [T]>) -> Result<()> {
@@ -185,16 +238,21 @@ impl<T: Real> Run<'_, T> {
         }
     }
 
-    fn accept(&mut self, t: impl FnOnce() -> Ball, is_last: bool) {
+    fn accept(&mut self, t: Ball, is_last: bool) -> Result<()> {
         self.tracer.result(&mut self.y_next);
         std::mem::swap(&mut self.y, &mut self.y_next);
-        self.steps += 1;
+        (self.steps, self.now) = (self.steps + 1, t);
         if self.root != Root::Continuous {
-            self.trajectory.roots.push((self.steps, self.root));
+            self.trajectory.roots.entry(self.root).or_insert((self.steps, 0)).1 += 1;
         }
-        if is_last || !self.job.end_only {
-            self.keep(t());
+        if is_last || self.job.keep.holds(self.steps) {
+            self.keep();
         }
+        if self.steps.is_multiple_of(STRIDE) {
+            let text = format!("step {}, at t = {:.6}", self.steps, self.now.to_f64());
+            self.task.get_or_insert_with(|| Task::new("")).say(text);
+        }
+        self.interrupt.check()
     }
 
     fn in_step(&self, error: Error, t: &T) -> Error {
@@ -209,11 +267,11 @@ impl<T: Real> Run<'_, T> {
         let (grid, bits) = (&self.job.grid, h.bits());
         let last = self.job.window.as_ref().map_or(grid.count, |window| window.last);
         let mut times = grid.times(bits + 32)?.take(last + 1).skip(self.steps);
-        let mut now = times.next().unwrap_or_else(|| Ball::zero(bits));
+        self.now = times.next().unwrap_or_else(|| Ball::zero(bits));
         for next in times {
-            let (t, is_last) = (T::from_ball(&now, bits), self.steps + 1 == grid.count);
+            let (t, is_last) = (T::from_ball(&self.now, bits), self.steps + 1 == grid.count);
             if is_last && !grid.fits {
-                h = T::from_ball(&(&next - &now), bits);
+                h = T::from_ball(&(&next - &self.now), bits);
             }
             if self.steps + 1 < self.job.method.steps() {
                 self.start(&t, &h, &next).map_err(|error| self.in_step(error, &t))?;
@@ -221,8 +279,7 @@ impl<T: Real> Run<'_, T> {
                 self.attempt(&t, &h, None).map_err(|error| self.in_step(error, &t))?;
                 self.stepper.accept(&self.y);
             }
-            self.accept(|| next.clone(), is_last);
-            now = next;
+            self.accept(next, is_last)?;
         }
         Ok(())
     }
@@ -247,8 +304,9 @@ impl<T: Real> Run<'_, T> {
             one.like(Control::MOST_FACTOR),
             one.like(-1.0).over(&one.like(control.order as f64 + 1.0)),
         );
+        let most_steps = limits::steps(matches!(self.job.keep, Keep::Some { .. }));
         loop {
-            limits::STEPS.check(self.steps + self.trajectory.rejected).map_err(|error| self.in_step(error, &t))?;
+            most_steps.check(self.steps + self.trajectory.rejected).map_err(|error| self.in_step(error, &t))?;
             limits::STORED_BYTES
                 .check(self.trajectory.points.len() * (self.y.len() + 1) * (64 + t.bits() as usize / 8))?;
             let left = end.minus(&t);
@@ -263,7 +321,7 @@ impl<T: Real> Run<'_, T> {
                 if norm <= one {
                     t += &h;
                     let time = if is_last { self.job.grid.end.ball(t.bits() + 32)? } else { t.to_ball() };
-                    self.accept(|| time, is_last);
+                    self.accept(time, is_last)?;
                     if is_last {
                         return Ok(());
                     }

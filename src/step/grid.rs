@@ -37,12 +37,13 @@ impl Grid {
         if span.contains_zero() {
             return Err(bad!(end.span, "the interval is empty: it ends where it starts"));
         }
+        let most_steps = limits::steps(stepping.every.is_some());
         let Some(step) = &stepping.step else {
             let count = stepping
                 .steps
                 .or(fallback)
                 .ok_or_else(|| Error::input("the step is missing").with_help("give `--step` or `--steps`"))?;
-            if limits::STEPS.check(count)? == 0 {
+            if most_steps.check(count)? == 0 {
                 return Err(Error::input("the number of steps must be at least 1"));
             }
             return Ok(Grid { start: start.clone(), end, step: length.over(Expr::integer(count)), count, fits: true });
@@ -55,7 +56,7 @@ impl Grid {
             _ => step.clone(),
         };
         let ratio = span / step.ball(PRECISION)?;
-        let nearest = limits::STEPS.check(ratio.to_f64().round() as usize).map_err(|error| error.at(&step.span))?;
+        let nearest = most_steps.check(ratio.to_f64().round() as usize).map_err(|error| error.at(&step.span))?;
         let excess = ratio - Ball::integer(nearest as i64, PRECISION);
         Ok(Grid {
             start: start.clone(),

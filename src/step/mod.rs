@@ -28,7 +28,7 @@ mod trace;
 
 pub use converge::{Convergence, ERROR_DIGITS, Level, accurate_starter, converge, distance};
 pub use differentials::Coefficient;
-pub use drive::{Control, Job, Trajectory, Window};
+pub use drive::{Control, Job, Keep, Trajectory, Window};
 pub use grid::Grid;
 pub use history::Starter;
 pub use parts::Parts;

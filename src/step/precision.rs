@@ -119,7 +119,7 @@ pub fn integrate(job: &Job, arithmetic: Arithmetic, further: Further) -> Result<
         };
         let missing =
             own.chain(others.iter().map(|(value, digits)| (value, *digits))).map(shortfall).max().unwrap_or(0);
-        let agree = coarse.points.len() == fine.points.len() && coarse.failure.is_some() == fine.failure.is_some();
+        let agree = coarse.numbers == fine.numbers && coarse.failure.is_some() == fine.failure.is_some();
         if missing == 0 && agree {
             return Ok(fine);
         }

@@ -6,9 +6,10 @@ use crate::check::Analysis;
 use crate::error::{Error, Result, bad};
 use crate::limits;
 use crate::method::{Input, Tableau};
-use crate::step::{Control, Grid, Job, Problem, Solver, Watch};
+use crate::step::{Control, Grid, Job, Keep, Problem, Solver, Watch};
 use crate::syntax::Expr;
 use crate::syntax::script::Stepping;
+use std::collections::BTreeSet;
 
 fn require_steppable(step: &Tableau, grid: &Grid, stepping: &Stepping) -> Result<()> {
     let is_equal = |input: &Input<Exact>| step.time_of(input) == Exact::from(-(input.back as i32));
@@ -78,6 +79,12 @@ pub fn prepare<'a>(
     if stepping.guesses_previous && stepping.corrections.or(stepping.newton_steps).is_none() {
         return Err(Error::input("a guess goes with a set number of corrections or Newton steps"));
     }
+    if stepping.every == Some(0) {
+        return Err(Error::input("`every` takes a number of steps from 1"));
+    }
+    if stepping.every.is_some() && stepping.trace {
+        return Err(Error::input("a trace shows every step, so it cannot be thinned"));
+    }
     let grid =
         Grid::new(&problem.start, problem.end.as_ref(), stepping, control.map(|_| Control::FIRST_STEPS).or(fallback))?;
     problem.parts_for(method)?;
@@ -98,7 +105,7 @@ pub fn prepare<'a>(
             tolerance: positive(&stepping.tolerance)?,
         },
         watch: Watch { everything: stepping.trace, ..Watch::default() },
-        end_only: false,
+        keep: stepping.every.map_or(Keep::All, |every| Keep::Some { every, also: BTreeSet::new() }),
         window: None,
     })
 }

@@ -21,7 +21,9 @@ use crate::check::Analysis;
 use crate::error::{Error, Result, Span};
 use crate::limits;
 use crate::method::{Method, NamedStage};
-use crate::step::{self, Arithmetic, Control, ERROR_DIGITS, Grid, Job, Problem, Quantity, Solver, Trajectory, Watch};
+use crate::step::{
+    self, Arithmetic, Control, ERROR_DIGITS, Grid, Job, Keep, Problem, Quantity, Solver, Trajectory, Watch,
+};
 use crate::syntax::script::{Claim, Stepping, Verdict};
 use crate::syntax::{Expr, Kind, values};
 use reader::{Reader, Reading, numbered};
@@ -169,7 +171,12 @@ pub fn integrate(
 
     let (job, arithmetic) =
         (Job { method: &method, starter, ..job }, Arithmetic::choose(&stepping, problem.variables.len())?);
-    let (trajectory, judgements) = judge(&reader(&job, first_number, constants), &claims, arithmetic)?;
+    let (mut trajectory, judgements) = judge(&reader(&job, first_number, constants), &claims, arithmetic)?;
+    if stepping.every == Some(Stepping::LAST) {
+        let earlier = ..trajectory.points.len() - 1;
+        trajectory.points.drain(earlier);
+        trajectory.numbers.drain(earlier);
+    }
     let failure_is_claimed =
         judgements.len() == claims.len() && claims.iter().any(|claim| claim.relation.right.is_none());
     let start = start::source(&method, &problem, &job.grid, &job.starter);
@@ -214,6 +221,11 @@ fn judge(reader: &Reader, claims: &[Claim], arithmetic: Arithmetic) -> Result<(T
             limits::DIGITS.check(printed.unwrap_or(0) + MORE_DIGITS).map_err(|error| error.at(&claim.relation.span))?;
         for (_, reading) in reader.readings(claim)? {
             needs.push((reading, digits.max(shown)));
+            if let (Keep::Some { also, .. }, Reading::Value(at, _) | Reading::Exact(at, _) | Reading::Error(at, _)) =
+                (&mut job.keep, reading)
+            {
+                also.insert(at);
+            }
             job.watch.claimed.extend(reading.slot().map(|slot| (slot, None)));
         }
     }

@@ -229,7 +229,7 @@ impl Reader<'_> {
             run.records.iter().find(|(known, _)| *known == key).and_then(|(_, values)| values.get(component).cloned())
         };
         let point = |index: usize| {
-            if index == END { run.points.last().filter(|_| run.failure.is_none()) } else { run.points.get(index) }
+            if index == END { run.points.last().filter(|_| run.failure.is_none()) } else { run.point(index) }
         };
         let unknown = || Error::input("the problem has no exact solution to compare with");
         Ok(match reading {
@@ -250,7 +250,7 @@ impl Reader<'_> {
                 }
                 Some(exact.iter().any(Option::is_some).then(|| step::distance(y, &exact)).ok_or_else(unknown)?)
             }
-            Reading::Steps => Some(Ball::integer(run.points.len() as i64 - 1, 128)),
+            Reading::Steps => Some(Ball::integer(run.steps() as i64, 128)),
         })
     }
 

@@ -173,7 +173,7 @@ impl Calculation<'_> {
         let counts = |key: &Key| !is_iteration(key.quantity) || job.solver.is_by_hand() || seen.contains(&key.step);
         let digits = self.printed.range(first..).take(50).map(|(_, own)| own.digits()).max().unwrap_or(0);
         let watch = Watch { everything: true, arguments: true, claimed, nudge };
-        let job = Job { watch, window: Some(window.clone()), end_only: true, ..job.clone() };
+        let job = Job { watch, window: Some(window.clone()), keep: step::Keep::End, ..job.clone() };
         let mut values = Vec::new();
         for (key, components) in
             step::estimate(&job, 100 + 4 * digits as u32).ok()?.records.iter().filter(|(key, _)| counts(key))

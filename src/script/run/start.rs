@@ -137,7 +137,12 @@ pub fn for_printed(reader: &Reader, claims: &[Claim], start: &Start) -> Result<S
     // In units of the last digit.
     let miss = |method: &Option<Arc<Method>>| {
         let window = Some(Window { after: 0, y: None, last: (steps - 1).min(job.grid.count) });
-        let own = Job { starter: Starter { method: method.clone(), ..starter.clone() }, window, ..job.clone() };
+        let own = Job {
+            starter: Starter { method: method.clone(), ..starter.clone() },
+            window,
+            keep: step::Keep::All,
+            ..job.clone()
+        };
         let points = step::estimate(&own, 80).ok()?.points;
         let mut largest = 0f64;
         for ((step, component), (value, place)) in &printed {
