@@ -10,6 +10,7 @@ pub mod intervals;
 mod locus;
 pub mod members;
 mod nearest;
+pub mod norms;
 pub mod number;
 mod on_problem;
 pub mod order;

@@ -279,6 +279,21 @@ pub const QUANTITIES: &[Quantity] = &[
         error_norm,
     ),
     quantity(
+        &["next_error_norm"],
+        Kind::Number,
+        Shown::Order("next norm"),
+        "the same one order higher",
+        Analysis::next_error_norm,
+    ),
+    quantity(&["embedded_error_norm"], Kind::Number, Json, "the error norm of `b_hat`", |own| {
+        let norm = |row: &Order| row.doubt.clone().map(Err).or(row.norm.clone().map(Ok));
+        optional(own.orders()?.embedded.as_ref().and_then(norm), Value::Number)
+    }),
+    quantity(&["max_coefficient"], Kind::Number, Json, "the largest size of an entry of A", |own| {
+        own.largest_entry(false)
+    }),
+    quantity(&["max_weight"], Kind::Number, Json, "the same for b", |own| own.largest_entry(true)),
+    quantity(
         &["local_error"],
         Kind::Formula,
         Json,
