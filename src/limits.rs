@@ -34,9 +34,13 @@ pub(crate) const UNEQUAL_STEPS: Limit = Limit { what: "the steps of a family wit
 pub(crate) const DERIVATIVES: Limit = Limit { what: "the order of a derivative of y", most: 200 };
 pub(crate) const DERIVATIVE_TERMS: Limit = Limit { what: "the terms of a problem's total derivatives", most: 200_000 };
 pub(crate) const UNKNOWN_STAGES: Limit = Limit { what: "stages with unknown coefficients", most: 40 };
+pub(crate) const DESIGNED_ORDER: Limit = Limit { what: "the order of a design", most: 8 };
+pub(crate) const DESIGNED_UNKNOWNS: Limit = Limit { what: "the unknowns of a design", most: 250 };
+pub(crate) const DESIGNED_DIGITS: Limit = Limit { what: "the digits of a design", most: 1000 };
 pub(crate) const DIGITS: Limit = Limit { what: "digits", most: 100_000 };
 pub(crate) const PRINTED_DIGITS: Limit = Limit { what: "the digits of a whole tableau", most: 12_000_000 };
 pub(crate) const STEPS: Limit = Limit { what: "steps", most: 1_000_000 };
+pub(crate) const THINNED_STEPS: Limit = Limit { what: "steps, if not every point is kept", most: 1_000_000_000 };
 pub(crate) const EQUATIONS: Limit = Limit { what: "the size of a dense system", most: 2000 };
 pub(crate) const EIGENVALUES: Limit = Limit { what: "eigenvalues", most: 100 };
 pub(crate) const TABLE_ROWS: Limit = Limit { what: "the rows of a table of values", most: 2000 };
@@ -53,3 +57,7 @@ pub(crate) const NOTATION_BYTES: Limit = Limit { what: "the bytes of equations i
 pub(crate) const FILE_BYTES: Limit = Limit { what: "the bytes of a file", most: 16_000_000 };
 pub(crate) const SOURCE_BYTES: Limit = Limit { what: "the bytes of a file of source code", most: 4_000_000 };
 pub(crate) const SOURCE_WORK: Limit = Limit { what: "the terms that are evaluated in a source file", most: 10_000_000 };
+
+pub(crate) fn steps(is_thinned: bool) -> Limit {
+    if is_thinned { THINNED_STEPS } else { STEPS }
+}

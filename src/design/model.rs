@@ -1,0 +1,170 @@
+//! A family of tableaux and a request, as variables and the conditions on them.
+
+use super::conditions::{Condition, Set};
+use super::graph::{Node, Tape};
+use super::measures::{Measures, positive};
+use super::request::Request;
+use crate::algebra::{Exact, Scalar, linear};
+use crate::derive::{Constraints, pinned};
+use crate::error::Result;
+use crate::expand::Weights;
+use crate::method::{Entry, Method, Row, Tableau};
+use crate::syntax::Comparison;
+use nalgebra::DVector;
+use std::collections::BTreeMap;
+
+/// The 2-norm of the variables stays below this, unless there is a bound on the entries.
+pub const LARGEST_ENTRY: i32 = 1000;
+/// An estimate of the error must not be blind. With |b̂ − b| = 1 its scaled terms have at least this norm.
+const LEAST_ESTIMATE: f64 = 0.05;
+/// The error norm of the embedded weights is then set to so many times that of b, as in the published pairs.
+const ESTIMATE_OVER_ERROR: f64 = 5.0;
+
+pub struct Model {
+    pub measures: Measures,
+    /// What each symbol of the family is in the variables.
+    pub symbols: BTreeMap<String, Node>,
+    /// The symbols that are the variables, each with an entry that it stands in.
+    pub variables: Vec<(String, Option<Entry>)>,
+    /// What must vanish exactly.
+    pub equations: Vec<Node>,
+    pub inequalities: Vec<Condition>,
+    /// What keeps the embedded weights from being b, which only the search needs.
+    pub apart: Vec<Condition>,
+    /// Their order, if how far they are from b is free.
+    scalable: Option<usize>,
+}
+
+impl Model {
+    /// `constraints` are those of one case.
+    pub fn new(
+        method: &Method,
+        tableau: &Tableau,
+        request: &Request,
+        constraints: &Constraints,
+        a_stable: bool,
+    ) -> Result<Model> {
+        let nodes = if method.row_sums { Exact::variables_of(&tableau.c) } else { Vec::new() };
+        let given: Vec<Exact> =
+            constraints.equations.iter().cloned().chain(method.restricted(Comparison::Equal)).collect();
+        let values = pinned(given.iter().filter(|own| !nodes.iter().any(|name| own.has(name))));
+        let (mut symbols, mut variables) = (BTreeMap::new(), Vec::new());
+        for name in method.free().into_iter().filter(|name| !nodes.contains(name) && !values.contains_key(name)) {
+            let entry =
+                tableau.labelled().filter(|(_, own)| **own == Exact::symbol(&name)).last().map(|(entry, _)| entry);
+            symbols.insert(name.clone(), Node::variable(variables.len()));
+            variables.push((name, entry));
+        }
+        let node = |symbols: &BTreeMap<String, Node>, value: &Exact| {
+            Node::of(value, &|name| symbols.get(name).cloned().unwrap_or_else(|| Node::constant(0)))
+        };
+        for (name, value) in &values {
+            symbols.insert(name.clone(), node(&symbols, value));
+        }
+        let mut step = tableau.map(|entry| node(&symbols, entry));
+        step.c = step.row_sums();
+        for (stated, sum) in tableau.c.iter().zip(&step.c) {
+            if let Some(name) = nodes.iter().find(|name| *stated == Exact::symbol(name)) {
+                symbols.entry(name.clone()).or_insert_with(|| sum.clone());
+            }
+        }
+        let unsettled = given
+            .iter()
+            .chain(&tableau.node_defects())
+            .map(|own| own.substitute(&values).unwrap_or_else(Exact::one))
+            .collect::<Vec<_>>();
+        let mut equations: Vec<Node> =
+            unsettled.iter().map(|own| node(&symbols, own)).filter(|own| !own.vanishes()).collect();
+        let mut engine = Weights::new(&step, false);
+        for (row, order) in step.results().zip([Some(request.order), request.embedded]) {
+            for n in 1..=order.unwrap_or(0) {
+                let residuals = engine.residuals(n, row)?;
+                equations.extend(residuals.iter().map(|(tree, own)| own.scaled(engine.trees.density(*tree))));
+            }
+        }
+        drop(engine);
+        let signed =
+            constraints.restrictions.iter().chain(&method.restrictions).filter_map(|own| match own.comparison {
+                Comparison::Greater | Comparison::AtLeast => Some(own.value.clone()),
+                Comparison::Less | Comparison::AtMost => Some(-&own.value),
+                Comparison::Equal | Comparison::Unequal => None,
+            });
+        let signed: Vec<Exact> = signed.collect();
+        let inequalities = vec![positive(signed.iter().map(|own| node(&symbols, own)).collect())];
+        let embedded = Exact::variables_of(tableau.b_hat.iter().flatten());
+        let is_tied = given.iter().chain(&signed).any(|own| embedded.iter().any(|name| own.has(name)));
+        let measures = Measures { step, order: request.order };
+        let mut model =
+            Model { measures, symbols, variables, equations, inequalities, apart: Vec::new(), scalable: None };
+        model.add_bounds(request, a_stable)?;
+        if let Some(order) = request.embedded.filter(|&order| order <= request.order) {
+            model.keep_apart(order, is_tied)?;
+        }
+        Ok(model)
+    }
+
+    fn add_bounds(&mut self, request: &Request, a_stable: bool) -> Result<()> {
+        for bound in request.bounds.iter().filter(|own| !own.is_from_below() || !own.value.is_zero()) {
+            self.inequalities.extend(self.measures.bounded(
+                bound.measure,
+                bound.is_from_below(),
+                &Node::constant(bound.value.clone()),
+            )?);
+        }
+        if a_stable {
+            self.inequalities.extend(self.measures.a_stability());
+        }
+        Ok(())
+    }
+
+    fn keep_apart(&mut self, order: usize, is_tied: bool) -> Result<()> {
+        let (step, terms) = (&self.measures.step, self.measures.error_terms(Row::Embedded, order + 1)?);
+        let terms = linear::difference(&terms, &self.measures.error_terms(Row::Next, order + 1)?);
+        let least = Node::near(if is_tied { LEAST_ESTIMATE / 50.0 } else { LEAST_ESTIMATE });
+        self.apart.push(positive(vec![Node::dot(&terms, &terms).over(&least).minus(&least)]));
+        if !is_tied {
+            let gap = linear::difference(step.weights(Row::Embedded), &step.b);
+            self.apart
+                .push(Condition { set: Set::Zero, values: vec![Node::dot(&gap, &gap).minus(&Node::constant(1))] });
+            self.scalable = Some(order);
+        }
+        Ok(())
+    }
+
+    /// The equations and the inequalities, and some more.
+    pub fn with(&self, more: impl IntoIterator<Item = Condition>) -> Vec<Condition> {
+        let equations = Condition { set: Set::Zero, values: self.equations.clone() };
+        [equations].into_iter().chain(self.inequalities.iter().cloned()).chain(more).collect()
+    }
+
+    /// Moves the embedded weights towards b, as far as their error stays well above that of b.
+    pub fn scale_estimate(&self, x: &mut DVector<f64>) -> Result<()> {
+        let Some(order) = self.scalable.filter(|&order| order < self.measures.order) else { return Ok(()) };
+        let norm = |row: Row, n: usize| -> Result<f64> {
+            Ok(Tape::new(&self.measures.error_terms(row, n)?).values(x.as_slice()).norm()
+                / crate::algebra::factorial(n).to_f64())
+        };
+        let share = ESTIMATE_OVER_ERROR * norm(Row::Next, self.measures.order + 1)? / norm(Row::Embedded, order + 1)?;
+        let weights = Tape::new(&self.measures.step.b).values(x.as_slice());
+        for (value, (_, entry)) in x.iter_mut().zip(&self.variables) {
+            if let Some(Entry::BHat(j)) = entry {
+                *value = weights[*j] + share.clamp(1e-3, 1.0) * (*value - weights[*j]);
+            }
+        }
+        Ok(())
+    }
+
+    /// A random tableau, mostly with positive entries and rising nodes. `stabilised` asks for one near Chebyshev's method.
+    pub fn guess(&self, random: &mut fastrand::Rng, stabilised: bool) -> Vec<f64> {
+        let (s, low) = (self.measures.step.stages() as f64, [0.0, 0.0, -0.5, -2.0][random.usize(..4)]);
+        let value = |(_, entry): &(String, Option<Entry>)| {
+            let (row, column) = match *entry {
+                Some(Entry::A(i, j)) if stabilised => (i as f64, j as f64),
+                Some(Entry::B(j)) if stabilised => (s, j as f64),
+                _ => return (1.0 + (1.0 - low) * (2.0 * random.f64() - 1.0)) / s,
+            };
+            (row - column) * if column == 0.0 { 1.0 } else { 2.0 } / (s * s) * (1.0 + 0.02 * (random.f64() - 0.5))
+        };
+        self.variables.iter().map(value).collect()
+    }
+}
