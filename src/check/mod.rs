@@ -6,12 +6,15 @@ mod modified;
 mod multistep;
 mod parts;
 pub mod quantities;
+mod side_by_side;
+mod sizes;
 mod value;
 
 pub use crate::analyze::intervals::{End, Interval};
 pub use family::Stable;
 pub use findings::Findings;
 pub use modified::Modified;
+pub use side_by_side::SideBySide;
 
 use crate::algebra::{Ball, Decided, Dense, Exact, Function, Undecided, decimal, linear};
 use crate::analyze::{

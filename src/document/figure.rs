@@ -47,6 +47,19 @@ impl Pen {
 }
 
 impl Shape {
+    pub fn shift(&mut self, by: Point) {
+        let moved = |point: &mut Point| *point = (point.0 + by.0, point.1 + by.1);
+        match self {
+            Shape::Line(points, _) => points.iter_mut().for_each(moved),
+            Shape::Area(rings, ..) => rings.iter_mut().flatten().for_each(moved),
+            Shape::Dot(point, ..) | Shape::Label(point, ..) => moved(point),
+            Shape::Clipped(corner, opposite, shapes) => {
+                [corner, opposite].into_iter().for_each(moved);
+                shapes.iter_mut().for_each(|shape| shape.shift(by));
+            }
+        }
+    }
+
     fn svg(&self) -> String {
         let path = |points: &[Point]| {
             points

@@ -1,6 +1,6 @@
 //! What a picture shows, as numbers. `report` draws it.
 
-use super::{ConvergenceStudy, Start};
+use super::{ConvergenceStudy, Start, Work};
 use crate::algebra::{Ball, Dense};
 use crate::analyze::Locus;
 use crate::check::Analysis;
@@ -96,6 +96,7 @@ pub enum PictureData {
     /// The size of its error.
     Energy(Arc<Problem>, Vec<Curve>),
     Convergence(ConvergenceStudy),
+    Work(Work),
 }
 
 impl PictureData {

@@ -4,6 +4,7 @@ mod chart;
 mod curves;
 mod regions;
 mod trees;
+mod work;
 
 use crate::document::figure::Figure;
 use crate::script::PictureData;
@@ -15,6 +16,7 @@ pub fn draw(picture: &PictureData) -> Figure {
         PictureData::Trees(table, order) => trees::trees(table, *order),
         PictureData::Solution(problem, curves) => curves::solution(problem, curves),
         PictureData::Energy(problem, curves) => curves::energy(problem, curves),
+        PictureData::Work(own) => work::work_precision(own),
         PictureData::Convergence(study) => curves::convergence(study),
     }
 }
