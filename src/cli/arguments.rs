@@ -35,6 +35,14 @@ pub enum Command {
         after_help = "Example:\n  kutta derive \"y_{n+1} = y_n + h f(t_n + a h, y_n + b h f(t_n, y_n))\"\n  kutta derive --stages 3 --order 3 --set c2=1/2 --set c3=1"
     )]
     Derive(Derive),
+    /// Search for the best method, where there are too many parameters to solve for
+    #[command(
+        after_help = "Example:\n  kutta design --stages 4 --order 3 --maximize ssp_coefficient\n\nA QUANTITY is error_norm, next_error_norm, real_interval, imaginary_interval, ssp_coefficient, max_coefficient or max_weight."
+    )]
+    Design(Design),
+    /// Put methods side by side
+    #[command(after_help = "Example:\n  kutta compare dopri5 tsitouras --work")]
+    Compare(Compare),
     /// List the catalogue
     #[command(after_help = "Example:\n  kutta list --format json")]
     List(Output),
@@ -79,6 +87,33 @@ pub struct Output {
     /// The form of the report
     #[arg(long, value_enum, default_value = "text")]
     pub format: Format,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum TableFormat {
+    Text,
+    Json,
+    #[value(alias = "md")]
+    Markdown,
+    #[value(alias = "tex")]
+    Latex,
+    Html,
+    Csv,
+}
+
+/// For a command whose result is one table.
+#[derive(Args)]
+pub struct TableOutput {
+    /// The form of the report
+    #[arg(long, value_enum, default_value = "text")]
+    pub format: TableFormat,
+}
+
+impl TableOutput {
+    /// `None` for CSV, which is no report.
+    pub fn report(&self) -> Option<Format> {
+        [Format::Text, Format::Json, Format::Markdown, Format::Latex, Format::Html].get(self.format as usize).copied()
+    }
 }
 
 #[derive(Args)]
@@ -238,6 +273,65 @@ pub struct Derive {
     pub search: Search,
     #[command(flatten)]
     pub output: Output,
+}
+
+#[derive(Args)]
+#[command(group = clap::ArgGroup::new("objective").required(true))]
+pub struct Design {
+    /// A Runge–Kutta METHOD with parameters, in place of --stages
+    #[arg(required_unless_present = "stages", conflicts_with_all = ["stages", "structure"])]
+    pub family: Option<String>,
+    /// The number of stages
+    #[arg(long, value_name = "S")]
+    pub stages: Option<usize>,
+    /// The order
+    #[arg(long, value_name = "P")]
+    pub order: usize,
+    /// explicit, dirk, sdirk, esdirk or implicit
+    #[arg(long, value_name = "KIND", default_value = "explicit")]
+    pub structure: String,
+    /// Find embedded weights of this order too
+    #[arg(long, value_name = "Q")]
+    pub embedded: Option<usize>,
+    /// A constraint as for derive, or a bound on a quantity: "max_coefficient <= 10"
+    #[arg(long, value_name = "CONSTRAINT", visible_aliases = ["where", "assume"], allow_hyphen_values = true)]
+    pub set: Vec<String>,
+    /// The quantity to make small
+    #[arg(long, value_name = "QUANTITY", alias = "minimise", group = "objective")]
+    pub minimize: Option<String>,
+    /// The quantity to make large
+    #[arg(long, value_name = "QUANTITY", alias = "maximise", group = "objective")]
+    pub maximize: Option<String>,
+    /// The seed of the random starts
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub seed: u64,
+    /// Make exactly so many starts [default: by the size of the search, and by how often the best recurs]
+    #[arg(long, value_name = "N")]
+    pub starts: Option<usize>,
+    /// The share of the best value to give up for short fractions [default: 1e-6]
+    #[arg(long, value_name = "X", allow_hyphen_values = true)]
+    pub slack: Option<String>,
+    /// Show decimals with this many digits
+    #[arg(long, value_name = "N")]
+    pub digits: Option<usize>,
+    #[command(flatten)]
+    pub search: Search,
+    #[command(flatten)]
+    pub output: Output,
+}
+
+#[derive(Args)]
+pub struct Compare {
+    #[arg(help = METHOD, value_name = "METHOD", required = true)]
+    pub methods: Vec<String>,
+    /// Measure their work for the same error, on six problems that are not stiff
+    #[arg(long, alias = "work-precision")]
+    pub work: bool,
+    /// Measure it on this one: a built-in problem, FILE.rk or FILE.rk:NAME
+    #[arg(long, value_name = "NAME")]
+    pub problem: Option<String>,
+    #[command(flatten)]
+    pub output: TableOutput,
 }
 
 #[derive(Args)]
@@ -415,8 +509,14 @@ pub struct Integrate {
     /// Printed values under a header such as `t y k1 k2 error`, or `-` for standard input
     #[arg(long, value_name = "FILE")]
     pub table: Option<PathBuf>,
+    /// Keep only each Nth point, and the last
+    #[arg(long, value_name = "N")]
+    pub every: Option<usize>,
+    /// Keep only the last point
+    #[arg(long, conflicts_with = "every")]
+    pub last: bool,
     #[command(flatten)]
-    pub output: Output,
+    pub output: TableOutput,
     #[command(flatten)]
     pub problem: ProblemFlags,
     #[command(flatten)]
@@ -470,6 +570,8 @@ pub enum Picture {
     Energy,
     /// Their errors against the step
     Convergence,
+    /// Their work against their error, on a problem or on six standard ones
+    WorkPrecision,
     /// The rooted trees through --order
     Trees,
 }

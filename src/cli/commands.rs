@@ -251,7 +251,12 @@ pub fn modified(arguments: &Modified) -> Result<Status> {
 
 pub fn integrate(arguments: &Integrate) -> Result<Status> {
     let analysis = Analysis::new(arguments.method.method()?, Options::default());
-    let stepping = Stepping { trace: arguments.trace, ..arguments.problem.stepping(Some(&arguments.numerics))? };
+    let every = arguments.every.or(arguments.last.then_some(Stepping::LAST));
+    let stepping = Stepping { trace: arguments.trace, every, ..arguments.problem.stepping(Some(&arguments.numerics))? };
+    let is_more = arguments.trace || arguments.table.is_some() || !arguments.claim.is_empty();
+    if arguments.output.report().is_none() && is_more {
+        return Err(Error::input("CSV holds the points alone, and no trace or verdicts"));
+    }
     let read = |path: &PathBuf| {
         if path.as_os_str() == "-" { text::read("stdin", std::io::stdin()) } else { text::read_file(path) }
     };
@@ -264,8 +269,15 @@ pub fn integrate(arguments: &Integrate) -> Result<Status> {
         printed,
         &[],
     )?;
+    let Some(format) = arguments.output.report() else {
+        output::csv(&report::numbers::csv(&run))?;
+        for warning in [run.problem.warnings.clone(), run.warnings.clone(), run.trajectory.warnings()].concat() {
+            output::note(&format!("Warning: {warning}."));
+        }
+        return run.unexpected_failure().map_or(Ok(Status::Success), Err);
+    };
     output::show(
-        arguments.output.format,
+        format,
         || Ok(json::integration(&run, &judgements)),
         || {
             Ok(Document::of(|document| {
@@ -376,6 +388,13 @@ pub fn plot(arguments: &Plot) -> Result<Status> {
             problem()?,
             (&stepping, &start(&stepping)?),
         )?),
+        (Picture::WorkPrecision, _) => {
+            let mut own = arguments.problem.equations.is_given().then(|| arguments.problem.problem()).transpose()?;
+            if let Some((problem, end)) = own.as_mut().zip(stepping.end) {
+                problem.end = Some(end);
+            }
+            PictureData::Work(script::work_precision(&methods()?, own)?)
+        }
         (Picture::Trees, []) => PictureData::trees(at_least_one(arguments.order, "--order")?)?,
         (Picture::Trees, _) => {
             return Err(Error::input("a picture of trees takes no method").with_help("give its order with --order"));

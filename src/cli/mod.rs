@@ -3,12 +3,14 @@
 mod arguments;
 mod audit;
 mod commands;
+mod design;
 mod files;
 mod manual;
 mod method;
 mod output;
 mod problem;
 mod run;
+mod spinner;
 
 use arguments::{Cli, Command};
 use clap::Parser;
@@ -30,10 +32,12 @@ pub fn main() -> ExitCode {
             return ExitCode::from(if error.use_stderr() { Status::BadInput } else { Status::Success } as u8);
         }
     };
+    spinner::start();
     let worker = std::thread::Builder::new()
         .stack_size(STACK)
         .spawn(|| dispatch(cli.command).unwrap_or_else(|error| output::report_error(&error)));
-    ExitCode::from(worker.ok().and_then(|worker| worker.join().ok()).unwrap_or(Status::Unfinished) as u8)
+    let status = worker.ok().and_then(|worker| worker.join().ok()).unwrap_or(Status::Unfinished);
+    spinner::hidden(|| ExitCode::from(status as u8))
 }
 
 fn dispatch(command: Command) -> crate::Result<Status> {
@@ -42,6 +46,8 @@ fn dispatch(command: Command) -> crate::Result<Status> {
         Command::Conditions(arguments) => commands::conditions(&arguments),
         Command::Trees(arguments) => commands::trees(&arguments),
         Command::Derive(arguments) => commands::derive(&arguments),
+        Command::Design(arguments) => design::design(&arguments),
+        Command::Compare(arguments) => design::compare(&arguments),
         Command::List(output) => commands::list(&output),
         Command::Show(arguments) => commands::show(&arguments),
         Command::Check(arguments) => commands::check(&arguments),

@@ -2,6 +2,8 @@
 
 pub mod audit;
 pub mod check;
+pub mod design;
+mod families;
 pub mod json;
 pub mod methods;
 pub mod modified;
@@ -9,6 +11,7 @@ pub mod numbers;
 pub mod plot;
 mod render;
 pub mod script;
+pub mod side_by_side;
 mod stability;
 pub mod working;
 

@@ -108,6 +108,11 @@ impl Document {
                     );
                     self.derivation(3, derivation, None);
                 }
+                Event::Designed(name, design) => {
+                    self.heading(2, format!("The design of {name}"));
+                    self.design(design);
+                }
+                Event::Compared(table, work) => self.side_by_side(2, table, work.as_ref()),
                 Event::Shown(method) => self.method(2, method, None),
                 Event::Checked(..) => {
                     if let Some(findings) = findings.next() {

@@ -3,8 +3,10 @@
 use super::catalogue::{self, key};
 use super::session::{Found, Library, Session, Solutions, analysed};
 use super::verdict::Truth;
-use super::{Event, Judgement, Outcome, PictureData, Printed, Start, convergence, conversions, quantities};
+use super::{Event, Judgement, Outcome, PictureData, Printed, Start, Work, convergence, conversions, quantities};
+use crate::check::SideBySide;
 use crate::derive::{self, Derivation};
+use crate::design;
 use crate::emit::{self, Language, Precision};
 use crate::error::{Error, Result, Span, bad};
 use crate::method::{Blackboard, Method, Request};
@@ -79,6 +81,7 @@ impl Session {
             let wanted = match &statement.action {
                 Action::Method(MethodText { name: method, .. })
                 | Action::Solve { method, .. }
+                | Action::Design { method, .. }
                 | Action::Embed { method, .. }
                 | Action::Dense { method, .. } => needed.contains(&key(method.text())),
                 action => matches!(action, Action::Let(_)),
@@ -204,6 +207,23 @@ impl Session {
         })
     }
 
+    fn design(&mut self, name: &Span, wish: &Wish, constraints: &[Relation]) -> Result<()> {
+        let request = design::Request::read(wish, constraints, &self.constants)?;
+        let design = design::design(&self.single(name)?.method, &request, self.library.budget())?;
+        self.define(name.text(), design.derivation().methods, false);
+        let found = design.require_found();
+        self.events.push(Event::Designed(name.text().into(), design.into()));
+        found
+    }
+
+    fn all(&self, names: &[Span]) -> Result<Solutions> {
+        names.iter().map(|name| self.single(name)).collect()
+    }
+
+    fn work(&self, names: &[Span], problem: Option<&Span>) -> Result<Work> {
+        super::work_precision(&self.all(names)?, problem.map(|name| self.problem(name, &[])).transpose()?)
+    }
+
     fn expand(&mut self, name: &Span, order: usize) -> Result<()> {
         let analysis = self.single(name)?;
         self.events.push(Event::Expanded(analysis.class().expansion(order)?));
@@ -222,7 +242,7 @@ impl Session {
         }
         Ok(Setup {
             problem: Arc::new(self.problem(&study.problem, &study.parameters)?),
-            methods: study.methods.iter().map(|name| self.single(name)).collect::<Result<_>>()?,
+            methods: self.all(&study.methods)?,
             start: Start::named(stepping.start.as_ref(), |name| Ok(self.single(name)?.method.clone()))?,
             stepping,
         })
@@ -279,9 +299,8 @@ impl Session {
 
     fn picture(&self, picture: &Picture) -> Result<PictureData> {
         match picture {
-            Picture::Stability(names) => {
-                PictureData::stability(&names.iter().map(|name| self.single(name)).collect::<Result<Solutions>>()?)
-            }
+            Picture::Stability(names) => PictureData::stability(&self.all(names)?),
+            Picture::Work(names, problem) => self.work(names, problem.as_ref()).map(PictureData::Work),
             Picture::OrderStar(name) => PictureData::order_star(&*self.single(name)?),
             Picture::Trees(order) => PictureData::trees(*order),
             Picture::Solution(study) => {
@@ -342,6 +361,11 @@ impl Session {
             Action::Expand { method, order } => self.expand(method, *order)?,
             Action::Solve { method, goal, constraints } => {
                 self.conclude(method, self.solve(method, *goal, constraints)?, statement, next)?
+            }
+            Action::Design { method, wish, constraints } => self.design(method, wish, constraints)?,
+            Action::Compare { methods, work } => {
+                let work = work.as_ref().map(|problem| self.work(methods, problem.as_ref())).transpose()?;
+                self.events.push(Event::Compared(SideBySide::of(&self.all(methods)?)?, work));
             }
             Action::Embed { method, order, constraints } => {
                 let derivation = self.refine(method, |method| {

@@ -22,6 +22,7 @@ mod session;
 #[cfg(test)]
 mod tests;
 mod verdict;
+mod work;
 
 pub use convergence::{ConvergenceStudy, Studied, study_convergence};
 pub use identify::identify;
@@ -32,10 +33,12 @@ pub use picture::{Curve, PictureData, Region, Zeros};
 pub use resolve::Resolver;
 pub use run::{Integration, Printed, Start, integrate, prepare};
 pub use verdict::Judgement;
+pub use work::{Cost, Work, WorkOnProblem, work_precision};
 
 use crate::analyze::OnProblem;
-use crate::check::{Analysis, Findings};
+use crate::check::{Analysis, Findings, SideBySide};
 use crate::derive::Derivation;
+use crate::design::Design;
 use crate::document::Section;
 use crate::error::{Error, Result};
 use crate::method::Method;
@@ -50,6 +53,8 @@ pub enum Event {
     Expanded(Box<dyn Section>),
     /// What was asked, and the answer.
     Solved(String, Derivation),
+    Designed(String, Box<Design>),
+    Compared(SideBySide, Option<Work>),
     Shown(Method),
     Checked(Arc<Analysis>, Option<OnProblem>),
     Highlighted(Method),

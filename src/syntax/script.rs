@@ -16,7 +16,7 @@ pub enum Role {
     Constant,
     Method,
     Problem,
-    /// `solve`, `embed` or `dense`.
+    /// `solve`, `design`, `embed` or `dense`.
     Refinement,
 }
 
@@ -46,6 +46,16 @@ pub enum Action {
         /// With none, the highest order that can be reached.
         goal: Option<Goal>,
         constraints: Vec<Relation>,
+    },
+    Design {
+        method: Span,
+        wish: Box<Wish>,
+        constraints: Vec<Relation>,
+    },
+    /// `compare METHODS [work [on PROBLEM]]`.
+    Compare {
+        methods: Vec<Span>,
+        work: Option<Option<Span>>,
     },
     Embed {
         method: Span,
@@ -122,6 +132,20 @@ pub struct Goal {
     pub embedded: Option<usize>,
     /// Whether to choose the free parameters that give the least error norm.
     pub minimize: bool,
+}
+
+/// The clauses of `design`, or its flags.
+#[derive(Clone, Debug, Default)]
+pub struct Wish {
+    pub order: usize,
+    pub embedded: Option<usize>,
+    /// The name of a quantity.
+    pub objective: Span,
+    pub maximize: bool,
+    pub seed: u64,
+    pub starts: Option<usize>,
+    pub digits: Option<usize>,
+    pub slack: Option<Expr>,
 }
 
 /// What the catalogue says of a method or problem.
@@ -262,6 +286,13 @@ pub struct Stepping {
     pub f64: bool,
     pub trace: bool,
     pub levels: Option<usize>,
+    /// Keep only each so many-th point, and the last.
+    pub every: Option<usize>,
+}
+
+impl Stepping {
+    /// The `every` that keeps the last point alone.
+    pub const LAST: usize = usize::MAX;
 }
 
 #[derive(Clone, Debug, Default)]
@@ -293,4 +324,6 @@ pub enum Picture {
     Solution(Study),
     Energy(Study),
     Convergence(Study),
+    /// With the problem, if it is not the standard ones.
+    Work(Vec<Span>, Option<Span>),
 }

@@ -6,6 +6,8 @@
 //! problem NAME [= PROBLEM [where VALUES]] [: block]
 //! expand METHOD order P | dense METHOD order P | embed METHOD order P [where RELATIONS]
 //! solve METHOD [[stiff | weak] order P [embedded Q] [minimize]] [where RELATIONS]
+//! design METHOD order P [embedded Q] (minimize | maximize) QUANTITY CLAUSES [where RELATIONS] [: claims]
+//! compare METHODS [work [on PROBLEM]]
 //! (use | show | highlight) METHOD [: claims] | check METHOD [on PROBLEM] [: claims]
 //! show METHOD as FORM [: claims] | modified METHOD order P [modifying] [on PROBLEM] [: claims]
 //! (claim | erratum) [not] RELATION [follows | wrong] [TEXT]
@@ -20,7 +22,9 @@ use super::script::*;
 use super::{Calls, Parser, Relation};
 use crate::error::{Result, Span, bad};
 
-const STATEMENTS: [&str; 20] = [
+const STATEMENTS: [&str; 22] = [
+    "design",
+    "compare",
     "modified",
     "title",
     "note",
@@ -43,7 +47,9 @@ const STATEMENTS: [&str; 20] = [
     "plot",
 ];
 const ABOUT: [&str; 3] = ["title", "alias", "cite"];
-const CLAUSES: [&str; 18] = [
+const CLAUSES: [&str; 20] = [
+    "every",
+    "last",
     "start",
     "correct",
     "guess",
@@ -85,7 +91,7 @@ pub fn parse_heads(script: &Span) -> Result<Vec<Head>> {
             Some("let") => Role::Constant,
             Some("method") => Role::Method,
             Some("problem") => Role::Problem,
-            Some("solve" | "embed" | "dense") => Role::Refinement,
+            Some("solve" | "design" | "embed" | "dense") => Role::Refinement,
             _ => continue,
         };
         parser.name()?;
@@ -157,6 +163,13 @@ fn actions(header: &Span, line: &Line) -> Result<Vec<Action>> {
         "dense" => Action::Dense { method: parser.label()?, order: order(parser)? },
         "embed" => Action::Embed { method: parser.label()?, order: order(parser)?, constraints: constraints(parser)? },
         "solve" => Action::Solve { method: parser.label()?, goal: goal(parser)?, constraints: constraints(parser)? },
+        "design" => {
+            Action::Design { method: parser.label()?, wish: wish(parser)?.into(), constraints: constraints(parser)? }
+        }
+        "compare" => Action::Compare {
+            methods: parser.separated(Parser::label)?,
+            work: if parser.eat_word("work")? { Some(on_problem(parser)?) } else { None },
+        },
         "use" => Action::Select { method: parser.label()?, view: View::Silent, problem: None },
         "show" => match (parser.label()?, parser.eat_word("as")?) {
             (method, true) => Action::Convert { method, form: parser.label()? },
@@ -166,13 +179,9 @@ fn actions(header: &Span, line: &Line) -> Result<Vec<Action>> {
             method: parser.label()?,
             order: order(parser)?,
             is_modifying: parser.eat_word("modifying")?,
-            problem: if parser.eat_word("on")? { Some(parser.label()?) } else { None },
+            problem: on_problem(parser)?,
         },
-        "check" => Action::Select {
-            method: parser.label()?,
-            view: View::Properties,
-            problem: if parser.eat_word("on")? { Some(parser.label()?) } else { None },
-        },
+        "check" => Action::Select { method: parser.label()?, view: View::Properties, problem: on_problem(parser)? },
         "highlight" => Action::Select { method: parser.label()?, view: View::Summary, problem: None },
         "integrate" => Action::Integrate(study(parser, &line.block)?),
         "converge" => Action::Converge(study(parser, &line.block)?),
@@ -187,6 +196,7 @@ fn actions(header: &Span, line: &Line) -> Result<Vec<Action>> {
     match action {
         Action::Select { .. }
         | Action::Solve { .. }
+        | Action::Design { .. }
         | Action::Expand { .. }
         | Action::Convert { .. }
         | Action::Modified { .. } => following = claim_block(&line.block, None)?,
@@ -213,6 +223,31 @@ fn goal(parser: &mut Parser) -> Result<Option<Goal>> {
     let order = order(parser)?;
     let embedded = if parser.eat_word("embedded")? { Some(parser.count()?) } else { None };
     Ok(Some(Goal { sense, order, embedded, minimize: parser.eat_word("minimize")? || parser.eat_word("minimise")? }))
+}
+
+fn on_problem(parser: &mut Parser) -> Result<Option<Span>> {
+    parser.eat_word("on")?.then(|| parser.label()).transpose()
+}
+
+fn wish(parser: &mut Parser) -> Result<Wish> {
+    const WORDS: [&str; 5] = ["seed", "starts", "digits", "slack", "where"];
+    let mut wish = Wish { order: order(parser)?, ..Wish::default() };
+    wish.embedded = parser.eat_word("embedded")?.then(|| parser.count()).transpose()?;
+    wish.maximize = parser.eat_word("maximize")? || parser.eat_word("maximise")?;
+    if !wish.maximize && !parser.eat_word("minimize")? && !parser.eat_word("minimise")? {
+        return Err(parser.expected("`minimize` or `maximize`, and a quantity"));
+    }
+    (wish.objective, parser.keywords) = (parser.label()?, &WORDS);
+    while let Some(&clause) = WORDS[..4].iter().find(|clause| parser.peek_word() == Some(clause)) {
+        parser.name()?;
+        match clause {
+            "seed" => wish.seed = parser.count()? as u64,
+            "starts" => wish.starts = Some(parser.count()?),
+            "digits" => wish.digits = Some(parser.count()?),
+            _ => wish.slack = Some(parser.sum()?),
+        }
+    }
+    Ok(wish)
 }
 
 fn claims(parser: &mut Parser, erratum: bool, step: Option<usize>) -> Result<Vec<Claim>> {
@@ -375,7 +410,7 @@ fn study(parser: &mut Parser, block: &[Line]) -> Result<Study> {
     study.methods = parser.separated(Parser::label)?;
     parser.keywords = &CLAUSES;
     let stepping = &mut study.stepping;
-    while let Some(&clause) = CLAUSES[..16].iter().find(|clause| parser.peek_word() == Some(clause)) {
+    while let Some(&clause) = CLAUSES[..18].iter().find(|clause| parser.peek_word() == Some(clause)) {
         parser.name()?;
         match clause {
             "step" => stepping.step = Some(parser.sum()?),
@@ -394,6 +429,8 @@ fn study(parser: &mut Parser, block: &[Line]) -> Result<Study> {
             "atol" => stepping.atol = Some(parser.sum()?),
             "digits" => stepping.digits = Some(parser.count()?),
             "levels" => stepping.levels = Some(parser.count()?),
+            "every" => stepping.every = Some(parser.count()?),
+            "last" => stepping.every = Some(Stepping::LAST),
             "f64" => stepping.f64 = true,
             "trace" => stepping.trace = true,
             _ => study.parameters.extend(parser.separated(definition)?),
@@ -436,8 +473,9 @@ fn picture(parser: &mut Parser) -> Result<Picture> {
         "solution" => Picture::Solution(study(parser, &[])?),
         "energy" => Picture::Energy(study(parser, &[])?),
         "convergence" => Picture::Convergence(study(parser, &[])?),
+        "work-precision" => Picture::Work(parser.separated(Parser::label)?, on_problem(parser)?),
         other => {
-            let known = ["stability", "order-star", "trees", "solution", "energy", "convergence"];
+            let known = ["stability", "order-star", "trees", "solution", "energy", "convergence", "work-precision"];
             return Err(bad!(kind, "`{other}` is none of the pictures: {}", known.join(", ")).suggest(other, known));
         }
     })

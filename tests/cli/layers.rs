@@ -3,9 +3,10 @@
 use crate::*;
 
 /// Each may import only from those before it.
-const LAYERS: [&str; 23] = [
+const LAYERS: [&str; 25] = [
     "error",
     "limits",
+    "progress",
     "algebra",
     "syntax",
     "source",
@@ -20,6 +21,7 @@ const LAYERS: [&str; 23] = [
     "check",
     "audit",
     "derive",
+    "design",
     "step",
     "emit",
     "script",
