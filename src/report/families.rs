@@ -12,8 +12,13 @@ const MANY: usize = 6;
 const LONG: usize = 30;
 
 /// The free symbols of a solution, less the equations that tie them.
-pub fn dimension(method: &Method) -> usize {
+fn dimension(method: &Method) -> usize {
     method.free().len().saturating_sub(method.restricted(Comparison::Equal).count())
+}
+
+/// That, and whether it is only a bound, since several equations may depend on one another.
+pub fn size(method: &Method) -> (usize, bool) {
+    (dimension(method), method.restricted(Comparison::Equal).count() > 1)
 }
 
 /// The nodes and weights that are simple: short fractions, and nodes that repeat an earlier one.
@@ -50,16 +55,20 @@ impl Document {
         if methods.len() < MANY {
             return;
         }
-        let mut counts: BTreeMap<usize, usize> = BTreeMap::new();
+        let mut counts: BTreeMap<(usize, bool), usize> = BTreeMap::new();
         for method in methods {
-            *counts.entry(dimension(method)).or_default() += 1;
+            *counts.entry(size(method)).or_default() += 1;
         }
-        let each = counts.iter().rev().map(|(&size, count)| format!("{count} with {}", counted(size, "parameter")));
+        let at_least = |is_bound: bool| if is_bound { "at least " } else { "" };
+        let each = counts.iter().rev().map(|(&(size, is_bound), count)| {
+            format!("{count} with {}{}", at_least(is_bound), counted(size, "parameter"))
+        });
         self.text(format!("By size: {}.", each.collect::<Vec<_>>().join(", ")));
         let row = |(i, method): (usize, &Method)| {
             let free = listed(method.free().into_iter().map(|name| Expr::name(name).into()));
             let marks = method.numbers().filter(|_| method.form.is_none()).map(marks).unwrap_or_default();
-            vec![parts![(i + 1).to_string()], parts![dimension(method).to_string()], free, marks]
+            let (size, is_bound) = size(method);
+            vec![parts![(i + 1).to_string()], parts![format!("{}{size}", at_least(is_bound))], free, marks]
         };
         self.table(&["solution", "parameters", "free", "with"], methods.iter().enumerate().map(row));
     }

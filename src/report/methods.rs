@@ -1,6 +1,6 @@
 //! Methods as they are shown: `show`, `derive` and `list`.
 
-use super::families::dimension;
+use super::families::size;
 use crate::algebra::Exact;
 use crate::classes;
 use crate::derive::Derivation;
@@ -132,13 +132,15 @@ impl Document {
         self.summary_of_families(methods);
         for (i, method) in methods.iter().enumerate() {
             if methods.len() > 1 {
-                let dimension = dimension(method);
+                let (dimension, is_bound) = size(method);
                 self.heading(
                     level,
                     format!(
                         "Solution {}{}",
                         i + 1,
-                        if dimension > 0 {
+                        if dimension > 0 && is_bound {
+                            format!(": a family with at least {}", counted(dimension, "parameter"))
+                        } else if dimension > 0 {
                             format!(": a family with {}", counted(dimension, "parameter"))
                         } else {
                             String::new()

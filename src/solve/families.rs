@@ -3,9 +3,13 @@
 //! A pivot may vanish where the final formulas are still fine, so a special case can be a member of
 //! a larger family. It is then dropped, but for those of its points at which that family has a pole.
 
-use super::{Deadline, Outcome, Solution, System, scramble, workers};
+use super::{Budget, Deadline, Outcome, Solution, System, scramble, workers};
 use crate::algebra::{Bindings, Exact, RatFun};
 use crate::error::Result;
+use std::time::Duration;
+
+/// How long the cases of a search that ran out of time are merged for. The smallest are then left out.
+const GRACE: Duration = Duration::from_secs(3);
 
 impl Solution {
     pub fn value(&self, name: &str) -> Exact {
@@ -74,7 +78,11 @@ fn at_pole(system: &System, case: &Solution, pole: Exact, deadline: Deadline) ->
 pub(super) fn merge(system: &System, outcome: &mut Outcome, deadline: Deadline) -> Result<()> {
     let dimension = |solution: &Solution| solution.free.len().saturating_sub(solution.relations.len());
     let mut pending = std::mem::take(&mut outcome.solutions);
+    let grace = Deadline::after(&Budget { timeout: GRACE });
     while let Some(largest) = (0..pending.len()).min_by_key(|&i| std::cmp::Reverse(dimension(&pending[i]))) {
+        if !outcome.complete && deadline.has_passed() && grace.has_passed() {
+            break;
+        }
         let case = pending.remove(largest);
         let sample = case.sample().filter(|_| !case.free.is_empty() && !outcome.solutions.is_empty());
         let mut likely =
