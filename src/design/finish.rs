@@ -4,7 +4,7 @@
 //! coefficient to zero. So a little of the objective is first given up for a margin in each. Then the free parameters are
 //! fixed at the shortest fractions that the margins allow.
 
-use super::conditions::Conditions;
+use super::conditions::{Condition, Conditions, Set};
 use super::descent::Descent;
 use super::graph::{Node, Tape};
 use super::lift::{self, Isolated};
@@ -83,7 +83,7 @@ impl Finish<'_> {
         Bound { measure, comparison, value: Rational::from_f64(value.max(0.0)).unwrap_or_default().into() }
     }
 
-    fn conditions(&self, bound: &Bound) -> Result<Conditions> {
+    fn conditions(&self, bound: &Bound, vanishing: &[Node]) -> Result<Conditions> {
         let Landscape { model, polynomial, .. } = self.landscape;
         let more = match bound.measure.axis().zip(polynomial.as_ref()) {
             Some((axis, wanted)) => vec![model.measures.with_polynomial(axis, wanted).0],
@@ -92,31 +92,32 @@ impl Finish<'_> {
                 model.measures.bounded(bound.measure, bound.is_from_below(), &Node::constant(bound.value.clone()))?
             }
         };
-        Ok(Conditions::new(&model.with(more)))
+        let zero = Condition { set: Set::Zero, values: vanishing.to_vec() };
+        Ok(Conditions::new(&model.with([more, model.goals.clone(), vec![zero]].concat())))
     }
 
     /// A point nearby at which every inequality holds with as wide a margin as is found.
-    fn inside(&self, x: &DVector<f64>, conditions: &Conditions) -> DVector<f64> {
+    fn inside(&self, x: &DVector<f64>, conditions: &Conditions) -> Option<DVector<f64>> {
         let descent = Descent { cost: &Tape::new([]), conditions, deadline: self.deadline };
         for margin in (0..7).map(|k| self.request.slack * 0.2f64.powi(k)).chain([0.0]) {
             let mut moved = x.clone();
             // Whatever the equations still miss comes back many times larger in the inequalities once they are solved.
             if descent.settle(&mut moved, margin, 200) <= (margin * 1e-4).max(1e-12) {
-                return moved;
+                return Some(moved);
             }
         }
-        x.clone()
+        None
     }
 
     /// The simplifying assumptions and the zero weights that nearly hold. The order conditions alone may be tangent to
     /// them, which hides the dimension of the family and slows Newton's method.
-    fn nearly_zero(&self, x: &DVector<f64>) -> Vec<Node> {
+    fn nearly_zero(&self, x: &DVector<f64>, within: f64) -> Vec<Node> {
         let step = &self.landscape.model.measures.step;
         let algebra = StageAlgebra::of(step);
         let assumptions = algebra.stage_conditions().take(4).skip(1).chain(algebra.column_conditions().take(2));
         let all: Vec<Node> = assumptions.flatten().chain(step.weight_rows().flatten().cloned()).collect();
         let values = Tape::new(&all).values(x.as_slice());
-        all.into_iter().zip(&values).filter(|(_, value)| value.abs() < 1e-5).map(|(own, _)| own).collect()
+        all.into_iter().zip(&values).filter(|(_, value)| value.abs() < within).map(|(own, _)| own).collect()
     }
 
     /// The nodes, the weights and then the rows from the top, as the textbooks choose. Later choices shuffle more and more.
@@ -265,21 +266,22 @@ impl Finish<'_> {
         let model = &self.landscape.model;
         let mut x = candidate.x.rows(0, model.variables.len()).into_owned();
         model.scale_estimate(&mut x)?;
-        let (least, test) = (&self.relaxed(best, 1.0), &self.conditions(&self.relaxed(best, 0.9))?);
+        let (least, test) = (&self.relaxed(best, 1.0), &self.conditions(&self.relaxed(best, 0.9), &[])?);
         let at = |x: DVector<f64>, equations| Point { x, equations, test, least };
         // The optimum itself may be in short fractions, as that of SSP(10, 4) is.
         if let Some(found) = self.first(&at(x.clone(), &model.equations), 1, 4, Self::in_fractions) {
             return Ok(Some(found));
         }
-        let x = self.inside(&x, &self.conditions(&self.relaxed(best, 0.6))?);
-        let simplified = [model.equations.clone(), self.nearly_zero(&x)].concat();
-        let mut points = vec![at(x.clone(), &model.equations)];
-        if simplified.len() > model.equations.len() {
-            let (mut x, zero) =
-                (x, super::conditions::Condition { set: super::conditions::Set::Zero, values: simplified.clone() });
-            Descent { cost: &Tape::new([]), conditions: &Conditions::new(&[zero]), deadline: self.deadline }
-                .settle(&mut x, 0.0, 100);
-            points.insert(usize::from(self.request.order < 5), at(x, &simplified));
+        let mut vanishing = Vec::from([0.0, 1e-5, 1e-3].map(|within| self.nearly_zero(&x, within)));
+        vanishing.dedup_by_key(|own| own.len());
+        if self.request.order >= 5 && vanishing.len() > 1 {
+            vanishing.swap(0, 1);
+        }
+        let equations: Vec<Vec<Node>> = vanishing.iter().map(|own| [&model.equations[..], own].concat()).collect();
+        let mut points = Vec::new();
+        for (vanishing, equations) in vanishing.iter().zip(&equations) {
+            let inside = self.inside(&x, &self.conditions(&self.relaxed(best, 0.6), vanishing)?);
+            points.extend(inside.or_else(|| vanishing.is_empty().then(|| x.clone())).map(|x| at(x, equations)));
         }
         let by = |choices: u64, make| points.iter().find_map(|point| self.first(point, choices, 13, make));
         let radicals = || by(u64::from(model.variables.len() <= FEW), Self::in_radicals);

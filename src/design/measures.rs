@@ -89,14 +89,17 @@ impl Measures {
         ]
     }
 
-    /// The entries of (I + rK)⁻¹ K, times the stages, and of (I + rK)⁻¹ e, for K = [A 0; bᵀ 0].
+    /// The entries of (I + rK)⁻¹ K and of (I + rK)⁻¹ e, for K = [A 0; bᵀ 0]. The first are taken times r + s/2, or else
+    /// what they miss would vanish as r grows.
     fn monotonicity(&self, r: &Node) -> Vec<Node> {
         let (s, one) = (self.step.stages(), Node::constant(1));
-        let mut rows: Vec<Vec<Node>> = Vec::new();
+        let (mut rows, scale) = (Vec::<Vec<Node>>::new(), r.plus(&one.scaled((s, 2))));
         for (i, row) in self.step.a.iter().chain([&self.step.b]).enumerate() {
             let mut left: Vec<Node> = row.iter().map(|entry| entry.times(r)).chain([Node::constant(0)]).collect();
             left[i] = left[i].plus(&one);
-            rows.push(left.into_iter().chain(row.iter().map(|entry| entry.scaled(s))).chain([one.clone()]).collect());
+            rows.push(
+                left.into_iter().chain(row.iter().map(|entry| entry.times(&scale))).chain([one.clone()]).collect(),
+            );
         }
         linear::row_reduce(&mut rows, s + 1);
         rows.into_iter().flat_map(|row| row.into_iter().skip(s + 1)).collect()

@@ -7,6 +7,7 @@ mod conditions;
 mod descent;
 mod finish;
 mod graph;
+mod guess;
 mod lift;
 mod measures;
 mod model;
@@ -33,8 +34,10 @@ use search::{Candidate, Harvest, Landscape};
 /// The most cases of the constraints that are searched, such as the ways to be symmetric.
 const CASES: usize = 16;
 /// How many of the best candidates are polished, and how many different optima are tried for one that passes the check.
-const POLISHED: usize = 6;
+const POLISHED: usize = 4;
 const TRIED: usize = 3;
+/// The slacks that are tried if no method passes the check within the one that was asked for.
+const WIDER: [f64; 2] = [1e-4, 1e-2];
 /// The share of the time that the search may take. The rest is for finishing.
 const SEARCHING: f64 = 0.7;
 /// An error norm below this has vanished.
@@ -48,12 +51,16 @@ pub struct Design {
     /// Whether time ran out, so that another run may give another result.
     pub is_cut_short: bool,
     pub remarks: Vec<String>,
+    /// The length of the best stability polynomial, if the search aimed at that.
+    best_polynomial: Option<f64>,
 }
 
 pub struct Found {
     pub verified: Verified,
     pub fixed: Vec<(String, Rational)>,
-    /// How many starts led to the best value, or `None` if the best stability polynomial gave it.
+    /// The share of the best value that it may fall short by.
+    pub slack: f64,
+    /// How many starts led to its value, or `None` if the best stability polynomial gave it.
     pub hits: Option<usize>,
 }
 
@@ -92,11 +99,15 @@ pub fn design(method: &Method, request: &Request, budget: &Budget) -> Result<Des
     family.a_stable_only |= constraints.a_stable;
     let whole = Deadline::after(budget);
     let searching = Deadline::after(&Budget { timeout: budget.timeout.mul_f64(SEARCHING) });
-    let designer = Designer { family, constraints, request, searching, whole };
+    let designer = Designer { family, constraints, request, searching, whole, known: &[] };
     let mut design = designer.by(true)?;
     // The other constraints may rule the best polynomial out.
     if design.found.is_none() && request.objective.axis().is_some() && !design.is_cut_short {
+        let bound = design.best_polynomial;
         design = designer.by(false)?;
+        design.remarks.extend(bound.filter(|_| design.found.is_some()).map(|length| {
+            format!("The best stability polynomial reaches about {length:.4}, but no method that has it was found to meet the request.")
+        }));
     }
     whole.interrupt.check().map(|()| design)
 }
@@ -107,6 +118,8 @@ struct Designer<'a> {
     request: &'a Request,
     searching: Deadline,
     whole: Deadline,
+    /// Points that are known to have the order, from the search for the one below.
+    known: &'a [Candidate],
 }
 
 /// The landscapes of the cases, each with its family, and the length of the best stability polynomial if they aim at that.
@@ -143,12 +156,15 @@ impl Designer<'_> {
         Ok(cases)
     }
 
-    /// The best candidates to the digits of `f64`, best first, with each value once.
+    /// The best candidates to the digits of `f64`, best first. A given polynomial has left nothing to polish.
     fn polished(&self, cases: &Cases, harvest: &Harvest) -> Vec<Candidate> {
         use rayon::prelude::*;
-        let count = if cases.length.is_some() { 2 } else { POLISHED };
+        if cases.length.is_some() {
+            return harvest.candidates.iter().take(TRIED).cloned().collect();
+        }
         let polish = |own: &Candidate| cases.landscapes[own.case].polished(own, self.whole);
-        let mut best: Vec<Candidate> = harvest.candidates.par_iter().take(count).with_max_len(1).map(polish).collect();
+        let mut best: Vec<Candidate> =
+            harvest.candidates.par_iter().take(POLISHED).with_max_len(1).map(polish).collect();
         best.sort_by(Candidate::compare);
         best.truncate(TRIED);
         best
@@ -156,26 +172,43 @@ impl Designer<'_> {
 
     fn by(&self, with_polynomial: bool) -> Result<Design> {
         let (request, cases) = (self.request, self.cases(with_polynomial)?);
-        let harvest = if cases.landscapes.is_empty() {
+        let mut harvest = if cases.landscapes.is_empty() {
             Harvest::default()
         } else {
             search::search(&cases.landscapes, request, self.searching)
         };
+        let resumed = |own: &Candidate| cases.landscapes.get(own.case)?.resumed(own, self.whole);
+        harvest.candidates.extend(self.known.iter().filter_map(resumed));
+        harvest.candidates.sort_by(Candidate::compare);
         let is_cut_short = harvest.is_cut_short || self.searching.has_passed() && cases.landscapes.is_empty();
-        let mut design =
-            Design { request: request.clone(), found: None, starts: harvest.starts, is_cut_short, remarks: Vec::new() };
+        let mut design = Design {
+            request: request.clone(),
+            found: None,
+            starts: harvest.starts,
+            is_cut_short,
+            remarks: Vec::new(),
+            best_polynomial: cases.length,
+        };
         let _task = Task::new("making the best method exact");
-        for candidate in self.polished(&cases, &harvest) {
-            if request.objective == Measure::ErrorNorm && candidate.value < VANISHED {
-                return self.of_next_order();
-            }
+        let best = self.polished(&cases, &harvest);
+        if request.objective == Measure::ErrorNorm && best.first().is_some_and(|own| own.value < VANISHED) {
+            return self.of_next_order(&best);
+        }
+        let slacks: Vec<f64> =
+            [request.slack].into_iter().chain(WIDER.into_iter().filter(|&own| own > request.slack)).collect();
+        for (candidate, &slack) in best.iter().flat_map(|own| slacks.iter().map(move |slack| (own, slack))) {
             let (family, landscape) = (&cases.families[candidate.case], &cases.landscapes[candidate.case]);
-            let finish = Finish { family, request, landscape, deadline: self.whole };
+            let request = Request { slack, ..request.clone() };
+            let finish = Finish { family, request: &request, landscape, deadline: self.whole };
             if let Some(Finished { verified, fixed }) =
-                finish.run(&candidate, cases.length.unwrap_or(candidate.value))?
+                finish.run(candidate, cases.length.unwrap_or(candidate.value))?
             {
-                let hits = harvest.candidates.iter().filter(|own| own.is_like(&candidate)).count().max(1);
-                design.found = Some(Found { verified, fixed, hits: cases.length.is_none().then_some(hits) });
+                let hits = harvest.candidates.iter().filter(|own| own.is_like(candidate)).count().max(1);
+                // The share is of the best, also where a later candidate was the first to pass.
+                let behind = if cases.length.is_some() { 0.0 } else { (candidate.value / best[0].value - 1.0).abs() };
+                let slack = if behind > slack / 10.0 { 10f64.powf((behind + slack).log10().ceil()) } else { slack };
+                design.remarks.extend(landscape.limit_met(candidate));
+                design.found = Some(Found { verified, fixed, slack, hits: cases.length.is_none().then_some(hits) });
                 break;
             }
         }
@@ -188,10 +221,10 @@ impl Designer<'_> {
         Ok(design)
     }
 
-    fn of_next_order(&self) -> Result<Design> {
+    fn of_next_order(&self, known: &[Candidate]) -> Result<Design> {
         let request = &Request { order: self.request.order + 1, ..self.request.clone() };
         let constraints = Constraints::read(&self.family, &request.relations, &request.constants)?;
-        let mut design = Designer { family: self.family.clone(), constraints, request, ..*self }.by(false)?;
+        let mut design = Designer { family: self.family.clone(), constraints, request, known, ..*self }.by(false)?;
         design.remarks.insert(
             0,
             format!(

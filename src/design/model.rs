@@ -15,8 +15,10 @@ use std::collections::BTreeMap;
 
 /// The 2-norm of the variables stays below this, unless there is a bound on the entries.
 pub const LARGEST_ENTRY: i32 = 1000;
-/// An estimate of the error must not be blind. With |b̂ − b| = 1 its scaled terms have at least this norm.
-const LEAST_ESTIMATE: f64 = 0.05;
+/// An estimate of the error must not be blind. Where its size is free, its scaled terms have this norm during the search.
+/// Else they have at least the second.
+const ESTIMATE: f64 = 1.5;
+const LEAST_ESTIMATE: f64 = 1e-3;
 /// The error norm of the embedded weights is then set to so many times that of b, as in the published pairs.
 const ESTIMATE_OVER_ERROR: f64 = 5.0;
 
@@ -29,6 +31,8 @@ pub struct Model {
     /// What must vanish exactly.
     pub equations: Vec<Node>,
     pub inequalities: Vec<Condition>,
+    /// The bounds on norms and intervals, which a descent may put off.
+    pub goals: Vec<Condition>,
     /// What keeps the embedded weights from being b, which only the search needs.
     pub apart: Vec<Condition>,
     /// Their order, if how far they are from b is free.
@@ -94,8 +98,16 @@ impl Model {
         let embedded = Exact::variables_of(tableau.b_hat.iter().flatten());
         let is_tied = given.iter().chain(&signed).any(|own| embedded.iter().any(|name| own.has(name)));
         let measures = Measures { step, order: request.order };
-        let mut model =
-            Model { measures, symbols, variables, equations, inequalities, apart: Vec::new(), scalable: None };
+        let mut model = Model {
+            measures,
+            symbols,
+            variables,
+            equations,
+            inequalities,
+            goals: Vec::new(),
+            apart: Vec::new(),
+            scalable: None,
+        };
         model.add_bounds(request, a_stable)?;
         if let Some(order) = request.embedded.filter(|&order| order <= request.order) {
             model.keep_apart(order, is_tied)?;
@@ -105,7 +117,9 @@ impl Model {
 
     fn add_bounds(&mut self, request: &Request, a_stable: bool) -> Result<()> {
         for bound in request.bounds.iter().filter(|own| !own.is_from_below() || !own.value.is_zero()) {
-            self.inequalities.extend(self.measures.bounded(
+            let is_goal = bound.measure.axis().is_some() || self.measures.order_of(bound.measure).is_some();
+            let list = if is_goal { &mut self.goals } else { &mut self.inequalities };
+            list.extend(self.measures.bounded(
                 bound.measure,
                 bound.is_from_below(),
                 &Node::constant(bound.value.clone()),
@@ -118,20 +132,16 @@ impl Model {
     }
 
     fn keep_apart(&mut self, order: usize, is_tied: bool) -> Result<()> {
-        let (step, terms) = (&self.measures.step, self.measures.error_terms(Row::Embedded, order + 1)?);
+        let terms = self.measures.error_terms(Row::Embedded, order + 1)?;
         let terms = linear::difference(&terms, &self.measures.error_terms(Row::Next, order + 1)?);
-        let least = Node::near(if is_tied { LEAST_ESTIMATE / 50.0 } else { LEAST_ESTIMATE });
-        self.apart.push(positive(vec![Node::dot(&terms, &terms).over(&least).minus(&least)]));
-        if !is_tied {
-            let gap = linear::difference(step.weights(Row::Embedded), &step.b);
-            self.apart
-                .push(Condition { set: Set::Zero, values: vec![Node::dot(&gap, &gap).minus(&Node::constant(1))] });
-            self.scalable = Some(order);
-        }
+        let size = Node::near(if is_tied { LEAST_ESTIMATE } else { ESTIMATE });
+        let excess = vec![Node::dot(&terms, &terms).over(&size).minus(&size)];
+        self.apart.push(if is_tied { positive(excess) } else { Condition { set: Set::Zero, values: excess } });
+        self.scalable = (!is_tied).then_some(order);
         Ok(())
     }
 
-    /// The equations and the inequalities, and some more.
+    /// The equations and the inequalities, but for the goals, and some more.
     pub fn with(&self, more: impl IntoIterator<Item = Condition>) -> Vec<Condition> {
         let equations = Condition { set: Set::Zero, values: self.equations.clone() };
         [equations].into_iter().chain(self.inequalities.iter().cloned()).chain(more).collect()
@@ -148,23 +158,9 @@ impl Model {
         let weights = Tape::new(&self.measures.step.b).values(x.as_slice());
         for (value, (_, entry)) in x.iter_mut().zip(&self.variables) {
             if let Some(Entry::BHat(j)) = entry {
-                *value = weights[*j] + share.clamp(1e-3, 1.0) * (*value - weights[*j]);
+                *value = weights[*j] + share.clamp(1e-4, 1.0) * (*value - weights[*j]);
             }
         }
         Ok(())
-    }
-
-    /// A random tableau, mostly with positive entries and rising nodes. `stabilised` asks for one near Chebyshev's method.
-    pub fn guess(&self, random: &mut fastrand::Rng, stabilised: bool) -> Vec<f64> {
-        let (s, low) = (self.measures.step.stages() as f64, [0.0, 0.0, -0.5, -2.0][random.usize(..4)]);
-        let value = |(_, entry): &(String, Option<Entry>)| {
-            let (row, column) = match *entry {
-                Some(Entry::A(i, j)) if stabilised => (i as f64, j as f64),
-                Some(Entry::B(j)) if stabilised => (s, j as f64),
-                _ => return (1.0 + (1.0 - low) * (2.0 * random.f64() - 1.0)) / s,
-            };
-            (row - column) * if column == 0.0 { 1.0 } else { 2.0 } / (s * s) * (1.0 + 0.02 * (random.f64() - 0.5))
-        };
-        self.variables.iter().map(value).collect()
     }
 }

@@ -3,12 +3,13 @@
 use super::conditions::{Condition, Conditions, Set};
 use super::descent::{Descent, Schedule};
 use super::graph::{Node, Tape};
+use super::guess;
 use super::model::{LARGEST_ENTRY, Model};
-use super::polynomial::{Axis, Stable};
+use super::polynomial::Stable;
 use super::request::{Measure, Request};
 use crate::algebra::{Scalar, factorial};
 use crate::error::Result;
-use crate::method::Row;
+use crate::method::{Entry, Row};
 use crate::progress::Task;
 use crate::solve::Deadline;
 use nalgebra::DVector;
@@ -16,15 +17,19 @@ use rayon::prelude::*;
 
 /// While the conditions weigh little there are few local minima, and the best of them mostly leads on to the best method.
 const ROUGH: Schedule =
-    Schedule { weights: &[0.3, 1.0, 3.0, 10.0, 30.0, 100.0, 300.0, 1e3, 3e3], steps: 300, tolerance: 1e-9 };
-const FINE: Schedule =
-    Schedule { weights: &[256.0, 256.0, 1e3, 1e3, 4e3, 4e3, 2e4, 1e5], steps: 400, tolerance: 1e-13 };
+    Schedule { weights: &[1.0, 3.0, 10.0, 30.0, 64.0, 64.0, 64.0, 256.0, 1e3], steps: 300, tolerance: 1e-9 };
+/// Heavy weights make the valleys too narrow to follow, so the shifts do the work at a moderate one.
+const FINE: Schedule = Schedule {
+    weights: &[64.0, 64.0, 64.0, 64.0, 64.0, 64.0, 256.0, 256.0, 256.0, 1e3, 1e3, 4e3, 2e4],
+    steps: 1000,
+    tolerance: 1e-13,
+};
 /// A descent has found a method if no condition is missed by more.
 const FEASIBLE: f64 = 1e-8;
 /// The most steps that it may take to get there at its end.
 const SETTLING: usize = 500;
 /// Two descents have found the same optimum if their values agree to this share.
-const SAME: f64 = 1e-4;
+const SAME: f64 = 1e-3;
 /// The starts that are made before it is asked whether to go on.
 const BATCH: usize = 8;
 /// The search ends after so much work, counted in rows times variables squared for each step, and not by the clock.
@@ -42,6 +47,8 @@ pub struct Landscape {
     pub polynomial: Option<Stable>,
     cost: Tape,
     conditions: Conditions,
+    /// Those without the goals, if there are any.
+    relaxed: Option<Conditions>,
 }
 
 #[derive(Clone)]
@@ -80,6 +87,11 @@ impl Candidate {
     }
 }
 
+/// What a search for a large value aims at. It is more than any explicit method reaches.
+fn beyond(objective: Measure, stages: usize) -> usize {
+    if objective == Measure::RealInterval { 8 * stages * stages } else { 4 * stages }
+}
+
 impl Landscape {
     /// A norm is the cost itself. Any other objective is one more variable, which bounds it.
     pub fn new(model: Model, request: &Request, polynomial: Option<Stable>) -> Result<Landscape> {
@@ -98,16 +110,15 @@ impl Landscape {
             measures.error_terms(Row::Next, order)?
         } else {
             more.extend(measures.bounded(objective, objective.is_better_large(), &level)?);
-            // More than any explicit method reaches.
-            let beyond = if objective == Measure::RealInterval { 8 * s * s } else { 4 * s };
             vec![if objective.is_better_large() {
-                Node::constant(1).minus(&level.scaled((1, beyond)))
+                Node::constant(1).minus(&level.scaled((1, beyond(objective, s))))
             } else {
                 level.scaled((1, 4))
             }]
         };
         Ok(Landscape {
-            conditions: Conditions::new(&model.with(more)),
+            relaxed: (!model.goals.is_empty()).then(|| Conditions::new(&model.with(more.clone()))),
+            conditions: Conditions::new(&model.with([more, model.goals.clone()].concat())),
             cost: Tape::new(&cost),
             model,
             objective,
@@ -123,9 +134,10 @@ impl Landscape {
         ((self.cost.len() + self.conditions.rows() + 4 * variables) * (variables + 8).pow(2)) as f64
     }
 
-    /// With fewer steps where they are dear. A given polynomial has settled the objective, so that less is spent on it.
+    /// With fewer steps where they are dear. Through order 2 a given polynomial is all that matters, and is soon met.
     fn affordable(&self, schedule: &Schedule, variables: usize) -> Schedule {
-        let work = if self.polynomial.is_some() { EFFORT / 20.0 } else { EFFORT / 2.0 };
+        let work =
+            if self.polynomial.is_some() && self.model.measures.order <= 2 { EFFORT / 20.0 } else { EFFORT / 2.0 };
         let steps = work / self.work_of_step(variables) / schedule.weights.len() as f64;
         Schedule { steps: (steps as usize).clamp(10, schedule.steps), ..*schedule }
     }
@@ -154,10 +166,58 @@ impl Landscape {
 
     fn start(&self, case: usize, seed: u64, deadline: Deadline) -> (Option<Candidate>, f64) {
         let mut random = fastrand::Rng::with_seed(seed);
-        let mut x =
-            self.model.guess(&mut random, self.polynomial.is_some() && self.objective.axis() == Some(Axis::Real));
+        let entries: Vec<Option<Entry>> = self.model.variables.iter().map(|(_, entry)| *entry).collect();
+        let stages = self.model.measures.step.stages();
+        let mut x = match (&self.polynomial, self.objective) {
+            (Some(best), Measure::RealInterval) => guess::stabilised(&entries, stages, best.length, &mut random),
+            (best, objective) => {
+                guess::random(&entries, stages, best.is_some() || objective == Measure::SspCoefficient, &mut random)
+            }
+        };
         x.extend(self.has_level().then(|| 0.5 + random.f64()));
-        self.descend(case, x.into(), &ROUGH, deadline)
+        let (mut moved, mut spent, mut skipped) = (DVector::from_vec(x.clone()), 0.0, 0);
+        match (&self.relaxed, random.usize(..4)) {
+            // A goal that is hard to meet traps a descent far from any method, so most first find one without the goals.
+            (Some(conditions), 1..) => {
+                let descent = Descent { cost: &self.cost, conditions, deadline };
+                let steps = descent.minimise(&mut moved, &self.affordable(&ROUGH, x.len()));
+                spent = steps as f64 * self.work_of_step(x.len()) / 2.0;
+                if descent.settle(&mut moved, 0.0, SETTLING) > FEASIBLE {
+                    return (None, spent);
+                }
+                skipped = 4;
+            }
+            // Light weights lead nearly every start to the same place, so some begin with heavier ones.
+            (None, 0) if self.polynomial.is_none() => skipped = 2,
+            _ => {}
+        }
+        let (found, work) =
+            self.descend(case, moved, &Schedule { weights: &ROUGH.weights[skipped..], ..ROUGH }, deadline);
+        if found.is_none() && self.polynomial.is_some() {
+            // Any method with that polynomial is as good in the objective.
+            return self.descend(case, x.into(), &Schedule { weights: &[], ..ROUGH }, deadline);
+        }
+        (found, spent + work)
+    }
+
+    /// The descent from a point that another search has found.
+    pub fn resumed(&self, found: &Candidate, deadline: Deadline) -> Option<Candidate> {
+        self.descend(found.case, found.x.clone(), &Schedule { weights: &ROUGH.weights[4..], ..ROUGH }, deadline).0
+    }
+
+    /// Which of the search's own limits a candidate has run into.
+    pub fn limit_met(&self, found: &Candidate) -> Option<String> {
+        let most = beyond(self.objective, self.model.measures.step.stages());
+        if self.has_level() && self.objective.is_better_large() && found.value > 0.99 * most as f64 {
+            return Some(format!(
+                "The search aims no higher than {most}, so the {} may have no bound.",
+                self.objective.name()
+            ));
+        }
+        let is_large = found.x.rows(0, self.model.variables.len()).norm() > f64::from(LARGEST_ENTRY) / 2.0;
+        is_large.then(|| {
+            "The objective goes on improving as the entries grow, so bound max_coefficient and max_weight.".into()
+        })
     }
 
     /// The same optimum to the digits of `f64`, as far as the descent gets.

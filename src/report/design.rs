@@ -23,7 +23,7 @@ fn orders(found: &Found) -> String {
 }
 
 fn origin(design: &Design, found: &Found) -> String {
-    let (name, slack) = (design.request.objective.name(), design.request.slack);
+    let (name, slack) = (design.request.objective.name(), found.slack);
     let source = match found.hits {
         Some(hits) => format!(
             "the best of {} with seed {}, which {hits} of them reached",
