@@ -40,7 +40,7 @@ pub struct Findings<'a> {
 
 impl Analysis {
     pub fn findings(&self) -> Result<Findings<'_>> {
-        let (task, interrupt) = (Task::new("checking the order"), Interrupt::from_now());
+        let (task, interrupt) = (Task::new("checking the order"), Interrupt::current());
         self.orders()?;
         task.say("looking for typos".into());
         let suspects = self.suspects()?;

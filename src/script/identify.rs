@@ -5,7 +5,7 @@ use crate::algebra::Scalar;
 use crate::analyze::structure;
 use crate::error::Span;
 use crate::method::{Family, Method, Step};
-use std::sync::LazyLock;
+use std::sync::OnceLock;
 
 /// Entries that agree so far are the same.
 const CLOSE: f64 = 1e-7;
@@ -32,16 +32,24 @@ fn agree(a: &[f64], b: &[f64]) -> bool {
     a.len() == b.len() && a.iter().zip(b).all(|(a, b)| (a - b).abs() <= CLOSE * a.abs().max(1.0))
 }
 
-static NAMED: LazyLock<Vec<(String, Outline)>> = LazyLock::new(|| {
-    let items = catalogue::items().unwrap_or_default().into_iter().filter(|item| !item.is_problem);
-    items.filter_map(|item| Some((item.name.clone(), outline(&item.method().ok()?)?))).collect()
-});
+/// The outlines of the catalogue. A list with a gap in it, as an interrupt leaves, is not kept.
+fn named() -> Option<&'static [(String, Outline)]> {
+    static NAMED: OnceLock<Vec<(String, Outline)>> = OnceLock::new();
+    if NAMED.get().is_none() {
+        let mut all = Vec::new();
+        for item in catalogue::items().ok()?.into_iter().filter(|item| !item.is_problem) {
+            all.extend(outline(&item.method().ok()?).map(|own| (item.name.clone(), own)));
+        }
+        _ = NAMED.set(all);
+    }
+    NAMED.get().map(Vec::as_slice)
+}
 
 /// Of two with the same main weights, the one is taken whose embedded weights agree too.
 pub fn identify(method: &Method) -> Option<String> {
     let own = outline(method)?;
     let is_same = |other: &Outline| other.kind == own.kind && agree(&other.entries, &own.entries);
-    let named = NAMED.iter().filter(|(_, other)| is_same(other));
+    let named = named()?.iter().filter(|(_, other)| is_same(other));
     // Error weights come with either sign.
     let is_paired = |other: &Outline| {
         agree(&other.errors, &own.errors)

@@ -104,7 +104,7 @@ pub struct Deadline {
 impl Deadline {
     pub fn after(budget: &Budget) -> Deadline {
         let end = Instant::now() + budget.timeout.min(Duration::from_secs(1 << 30));
-        Deadline { end, interrupt: Interrupt::from_now() }
+        Deadline { end, interrupt: Interrupt::current() }
     }
 
     pub fn has_passed(self) -> bool {

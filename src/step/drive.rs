@@ -176,7 +176,7 @@ pub fn run<T: Real>(job: &Job, bits: u32, guard: Guard) -> Result<Trajectory> {
         root: Root::Continuous,
         now: grid.start.ball(bits + 32)?,
         task: None,
-        interrupt: Interrupt::from_now(),
+        interrupt: Interrupt::current(),
         trajectory: Trajectory::default(),
     };
     run.keep();
