@@ -6,6 +6,7 @@ use super::pasted;
 use super::session::{Library, Session};
 use crate::error::{Error, Result, Span};
 use crate::method::{Family, Method, SERIES, collocation};
+use crate::progress::Interrupt;
 use crate::solve::Budget;
 use crate::step::Problem;
 use crate::syntax::notation::looks_like_scheme;
@@ -44,6 +45,9 @@ impl Resolver {
 
     fn find_method(&self, name: &Span) -> Result<Method> {
         let spec = name.text();
+        if spec.starts_with('{') && self.file(spec).is_none() {
+            return self.method_in(name, None);
+        }
         if let Some(method) = constructions::built_on(name, &|base| self.nested()?.method(base)) {
             return method;
         }
@@ -77,6 +81,9 @@ impl Resolver {
             } else {
                 self.method_in(name, None).or_else(|_| Method::from_scheme(name))
             };
+        }
+        if spec.contains('\n') {
+            return self.method_in(name, None);
         }
         if spec.contains(['/', '.']) {
             return Err(Error::input(format!("there is no file `{spec}`")));
@@ -201,7 +208,10 @@ impl Item {
     pub fn method(&self) -> Result<Method> {
         // No lock is held meanwhile: a thread that waits inside may be given another request for the same method.
         if self.method.get().is_none() {
-            _ = self.method.set(Session::new(Resolver::default()).method_of(&self.statements()?, Some(&self.name)));
+            let method = Session::new(Resolver::default()).method_of(&self.statements()?, Some(&self.name));
+            // What an interrupt has cut short is not kept.
+            Interrupt::current().check()?;
+            _ = self.method.set(method);
         }
         self.method.get().cloned().unwrap_or_else(|| Err(Error::unfinished("the method was not evaluated")))
     }
