@@ -36,9 +36,7 @@ pub enum Command {
     )]
     Derive(Derive),
     /// Search for the best method, where there are too many parameters to solve for
-    #[command(
-        after_help = "Example:\n  kutta design --stages 4 --order 3 --maximize ssp_coefficient\n\nA QUANTITY is error_norm, next_error_norm, real_interval, imaginary_interval, ssp_coefficient, max_coefficient or max_weight."
-    )]
+    #[command(after_help = "Example:\n  kutta design --stages 4 --order 3 --maximize ssp_coefficient")]
     Design(Design),
     /// Put methods side by side
     #[command(after_help = "Example:\n  kutta compare dopri5 tsitouras --work")]
@@ -296,10 +294,10 @@ pub struct Design {
     /// A constraint as for derive, or a bound on a quantity: "max_coefficient <= 10"
     #[arg(long, value_name = "CONSTRAINT", visible_aliases = ["where", "assume"], allow_hyphen_values = true)]
     pub set: Vec<String>,
-    /// The quantity to make small
+    /// What to make small: error_norm, next_error_norm, max_coefficient or max_weight
     #[arg(long, value_name = "QUANTITY", alias = "minimise", group = "objective")]
     pub minimize: Option<String>,
-    /// The quantity to make large
+    /// What to make large: ssp_coefficient, real_interval or imaginary_interval
     #[arg(long, value_name = "QUANTITY", alias = "maximise", group = "objective")]
     pub maximize: Option<String>,
     /// The seed of the random starts
@@ -583,7 +581,7 @@ pub struct Plot {
     pub picture: Picture,
     #[arg(help = METHOD, value_name = "METHOD")]
     pub methods: Vec<String>,
-    /// The file to write, ending in .svg or .png
+    /// The file to write, ending in .svg or .png; `-` prints the SVG
     #[arg(short, long, value_name = "FILE", alias = "out")]
     pub output: PathBuf,
     /// A quantity that the solution keeps, such as "v^2/2 - cos(u)"

@@ -1,11 +1,12 @@
 //! `kutta audit`: walks the folders, and reads their files on all cores.
 
 use super::arguments::{Audit, AuditFormat};
+use super::capture;
 use super::output::{self, Status};
 use crate::audit::{self, Audited};
 use crate::error::{Error, Result};
 use crate::limits;
-use crate::progress::Task;
+use crate::progress::{Interrupt, Task};
 use crate::report;
 use crate::script::identify;
 use crate::source::Language;
@@ -83,20 +84,23 @@ fn patch(file: &Audited) -> Vec<u8> {
 
 pub fn audit(arguments: &Audit) -> Result<Status> {
     let (paths, mut files) = walk(&arguments.paths)?;
-    let begun = AtomicUsize::new(1);
+    let (begun, interrupt) = (AtomicUsize::new(1), Interrupt::current());
     let pool = rayon::ThreadPoolBuilder::new()
         .stack_size(super::STACK)
         .build()
         .map_err(|error| Error::unfinished(error.to_string()))?;
     let counted = |path: &PathBuf| {
+        interrupt.check().ok()?;
         let _task = Task::new(format!("file {} of {}", begun.fetch_add(1, Ordering::Relaxed), paths.len()));
         let own = audit_file(path);
         Some(own).filter(|own| !own.methods.is_empty() || !own.skipped.is_empty())
     };
     files.extend(pool.install(|| paths.par_iter().with_max_len(1).filter_map(counted).collect::<Vec<_>>()));
+    interrupt.check()?;
     for own in files.iter_mut().flat_map(|own| &mut own.methods) {
         own.known_as = identify(own.mended.as_ref().unwrap_or(&own.method));
     }
+    capture::with(|own| own.json = Some(report::audit::json(&files, paths.len())));
     output::print(&match arguments.format {
         _ if arguments.diff => files.iter().flat_map(patch).collect(),
         AuditFormat::Text => report::audit::text(&files, paths.len()).into_bytes(),

@@ -3,7 +3,7 @@
 use super::arguments::*;
 use super::method::{analysed, constraints, named};
 use super::output::{self, Status};
-use super::{files, problem};
+use super::{capture, files, problem};
 use crate::analyze::Options;
 use crate::check::Analysis;
 use crate::classes;
@@ -25,6 +25,7 @@ use crate::syntax::{parse_claim, text};
 use crate::trees::Trees;
 use clap::ValueEnum;
 use rayon::prelude::*;
+use std::ffi::OsString;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -97,8 +98,10 @@ pub fn conditions(arguments: &Conditions) -> Result<Status> {
         || Ok(json::conditions(&conditions)),
         || Ok(report::working::conditions(title, legend, &conditions)),
     )?;
-    // Freeing a million formulas takes longer than ending the process.
-    std::mem::forget(conditions);
+    if !capture::is_on() {
+        // Freeing a million formulas takes longer than ending the process.
+        std::mem::forget(conditions);
+    }
     Ok(Status::Success)
 }
 
@@ -223,6 +226,7 @@ pub fn check(arguments: &Check) -> Result<Status> {
         findings.on_problem = Some(script::on_problem(Some(&analysis), &problem)?);
         findings.warnings.extend(problem.warnings);
     }
+    capture::with(|own| own.fractions = json::fractions(&findings));
     output::show(
         arguments.output.format,
         || Ok(json::check(&findings)),
@@ -258,7 +262,7 @@ pub fn integrate(arguments: &Integrate) -> Result<Status> {
         return Err(Error::input("CSV holds the points alone, and no trace or verdicts"));
     }
     let read = |path: &PathBuf| {
-        if path.as_os_str() == "-" { text::read("stdin", std::io::stdin()) } else { text::read_file(path) }
+        if path.as_os_str() == "-" { files::standard_input() } else { text::read_file(path) }
     };
     let printed =
         Printed { claims: &claims(&arguments.claim)?, table: arguments.table.as_ref().map(read).transpose()? };
@@ -320,7 +324,7 @@ pub fn converge(arguments: &Converge) -> Result<Status> {
 }
 
 /// The command line as a shell would take it again.
-fn command_line() -> String {
+fn command_line(arguments: &[OsString]) -> String {
     let quoted = |argument: String| {
         if !argument.is_empty() && argument.chars().all(|c| c.is_alphanumeric() || "-_./:=,+".contains(c)) {
             argument
@@ -332,12 +336,12 @@ fn command_line() -> String {
     };
     ["kutta".into()]
         .into_iter()
-        .chain(std::env::args_os().skip(1).map(|argument| quoted(argument.to_string_lossy().into())))
+        .chain(arguments.iter().map(|argument| quoted(argument.to_string_lossy().into())))
         .collect::<Vec<_>>()
         .join(" ")
 }
 
-pub fn emit(arguments: &Emit) -> Result<Status> {
+pub fn emit(arguments: &Emit, line: &[OsString]) -> Result<Status> {
     let (language, precision) = (Language::named(&arguments.lang)?, Precision::named(&arguments.precision)?);
     let analysis = Analysis::new(arguments.method.method()?, Options::default());
     analysis.method.require_numbers()?;
@@ -359,7 +363,7 @@ pub fn emit(arguments: &Emit) -> Result<Status> {
         language,
         precision,
         coefficients_only: arguments.coefficients_only,
-        command: command_line(),
+        command: command_line(line),
         orders: analysis.orders()?.each(),
         is_open: analysis.orders()?.is_open(),
         starter,
@@ -400,6 +404,9 @@ pub fn plot(arguments: &Plot) -> Result<Status> {
             return Err(Error::input("a picture of trees takes no method").with_help("give its order with --order"));
         }
     };
-    files::replace(&arguments.output, &report::plot::draw(&picture).encoded(&arguments.output.to_string_lossy())?)
-        .map(|()| Status::Success)
+    let figure = report::plot::draw(&picture);
+    if arguments.output.as_os_str() == "-" {
+        return output::picture(figure).map(|()| Status::Success);
+    }
+    files::replace(&arguments.output, &figure.encoded(&arguments.output.to_string_lossy())?).map(|()| Status::Success)
 }

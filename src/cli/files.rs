@@ -1,8 +1,17 @@
-//! Writing files so that an interruption leaves each one whole, old or new.
+//! Standard input, and writing files so that an interruption leaves each one whole, old or new.
 
-use crate::error::{Error, Result};
+use super::capture;
+use crate::error::{Error, Result, Span};
+use crate::syntax::text;
 use std::io::Write;
 use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
+
+/// It can be asked for more than once.
+pub fn standard_input() -> Result<Span> {
+    static READ: LazyLock<Result<Span>> = LazyLock::new(|| text::read("stdin", std::io::stdin()));
+    capture::with(|own| text::read("input", own.input.as_bytes())).unwrap_or_else(|| READ.clone())
+}
 
 fn failed(path: &Path) -> impl Fn(std::io::Error) -> Error {
     move |error| Error::input(format!("cannot write {}: {error}", path.display()))

@@ -1,7 +1,7 @@
 //! From METHOD and the flags beside it to a method.
 
 use super::arguments::Chosen;
-use super::output;
+use super::{files, output};
 use crate::analyze::{Options, Suspect};
 use crate::check::Analysis;
 use crate::derive::{self, Derivation};
@@ -10,12 +10,14 @@ use crate::method::Method;
 use crate::script::{Resolver, conversions, pasted};
 use crate::syntax::notation::leniently;
 use crate::syntax::{Calls, Relation, parse_relations, text};
-use std::sync::{Arc, LazyLock};
-
-static STDIN: LazyLock<Result<Span>> = LazyLock::new(|| text::read("stdin", std::io::stdin()));
+use std::sync::Arc;
 
 pub fn named(name: &str, resolver: &Resolver) -> Result<Method> {
-    if name == "-" { resolver.method_in(&STDIN.clone()?, None) } else { resolver.method(&Span::of("METHOD", name)) }
+    if name == "-" {
+        resolver.method_in(&files::standard_input()?, None)
+    } else {
+        resolver.method(&Span::of("METHOD", name))
+    }
 }
 
 pub fn analysed(names: &[String]) -> Result<Vec<Arc<Analysis>>> {
@@ -43,7 +45,7 @@ impl Chosen {
             !self.set.is_empty() || self.embedded.is_some() || self.dense.is_some() || self.as_form.is_some();
         (pasted::is_source(method) && !is_changed).then_some(())?;
         let (content, name) = match Resolver::default().file(&self.method) {
-            _ if self.method == "-" => (STDIN.clone(), None),
+            _ if self.method == "-" => (files::standard_input(), None),
             Some((path, name)) => (text::read_file(&path), name),
             None => return None,
         };

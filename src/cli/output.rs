@@ -1,16 +1,16 @@
 //! Standard output, standard error and the exit status.
 
-use super::spinner;
+use super::{capture, spinner};
 use crate::document::Document;
+use crate::document::figure::Figure;
 use crate::error::{Error, ErrorKind, Result};
 use crate::report::{self, Format, Terminal};
 use crate::script::Judgement;
 use crate::solve::Budget;
-use ariadne::{Config, IndexType, Label, Report, ReportKind, Source};
 use std::io::{IsTerminal, Write};
 use std::time::Duration;
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Status {
     Success,
     Failed,
@@ -44,6 +44,9 @@ fn has_colour(stream: &impl IsTerminal) -> bool {
 
 /// A reader that has stopped reading, such as `head`, is no fault.
 pub fn print(bytes: &[u8]) -> Result<()> {
+    if capture::with(|own| own.printed.extend(bytes)).is_some() {
+        return Ok(());
+    }
     let mut stdout = std::io::stdout().lock();
     match spinner::hidden(|| stdout.write_all(bytes).and_then(|()| stdout.flush())) {
         Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
@@ -60,15 +63,28 @@ pub fn csv(rows: &[Vec<String>]) -> Result<()> {
 }
 
 pub fn note(message: &str) {
-    _ = spinner::hidden(|| writeln!(std::io::stderr(), "{message}"));
+    if capture::with(|own| own.messages.push(message.into())).is_none() {
+        _ = spinner::hidden(|| writeln!(std::io::stderr(), "{message}"));
+    }
 }
 
-/// Builds and prints whichever of the two the format needs.
+pub fn picture(figure: Figure) -> Result<()> {
+    let svg = figure.svg();
+    capture::with(|own| own.figure = Some(figure));
+    print(svg.as_bytes())
+}
+
+/// Builds and prints whichever of the two the format needs. A capture keeps both.
 pub fn show(
     format: Format,
     json: impl FnOnce() -> Result<serde_json::Value>,
     document: impl FnOnce() -> Result<Document>,
 ) -> Result<()> {
+    if capture::is_on() {
+        let report = (Some(json()?), Some(document()?));
+        capture::with(|own| (own.json, own.document) = report);
+        return Ok(());
+    }
     if format == Format::Json {
         return print(report::json::text(json()?).as_bytes());
     }
@@ -78,30 +94,10 @@ pub fn show(
     print(report::render(&document()?, format, Terminal { width, colour: has_colour(&stdout) }).as_bytes())
 }
 
-/// Shows an error under the line that it points at.
 pub fn report_error(error: &Error) -> Status {
-    let span = error.span();
-    let quoted = span.source().filter(|source| !source.text.trim().is_empty() && !span.is_empty()).and_then(|source| {
-        let start = span.range().start;
-        let line = source.text[source.text[..start].rfind('\n').map_or(0, |at| at + 1)..].lines().next()?;
-        // A very long line, or one with escape codes, is better not echoed.
-        let is_fit = line.len() <= 300 && !line.contains(|c: char| c.is_control() && c != '\t');
-        let place = (source.name.as_str(), start..start + span.text().lines().next()?.len());
-        let config = Config::new().with_color(has_colour(&std::io::stderr())).with_index_type(IndexType::Byte);
-        let mut report = Report::build(ReportKind::Error, place.clone())
-            .with_config(config)
-            .with_message(error.message())
-            .with_label(Label::new(place).with_message("here"));
-        report.with_helps(error.help());
-        let mut text = Vec::new();
-        is_fit
-            .then(|| report.finish().write((source.name.as_str(), Source::from(&source.text)), &mut text).ok())
-            .flatten()?;
-        String::from_utf8(text).ok()
-    });
-    let plain =
-        || error.to_string().chars().take(2000).map(|c| if c.is_control() { ' ' } else { c }).collect::<String>();
-    note(quoted.unwrap_or_else(|| format!("Error: {}", plain())).trim_end());
+    if capture::with(|own| own.errors.push(error.clone())).is_none() {
+        note(&report::diagnostic(error, has_colour(&std::io::stderr())));
+    }
     if error.kind() == ErrorKind::Input { Status::BadInput } else { Status::Unfinished }
 }
 

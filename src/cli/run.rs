@@ -32,7 +32,7 @@ fn scripts(paths: &[PathBuf], resolver: &Resolver) -> Result<Vec<(Span, Resolver
         files.sort();
         for file in files {
             scripts.push((
-                if file == Path::new("-") { text::read("stdin", std::io::stdin())? } else { text::read_file(&file)? },
+                if file == Path::new("-") { files::standard_input()? } else { text::read_file(&file)? },
                 resolver.beside(&file)?,
             ));
         }

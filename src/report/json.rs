@@ -3,7 +3,7 @@
 use super::methods::{Listed, families, origin};
 use super::{numbers, stability};
 use crate::algebra::{Decided, Undecided};
-use crate::analyze::Failure;
+use crate::analyze::{Failure, Number};
 use crate::check::Findings;
 use crate::check::quantities::Value as Measure;
 use crate::classes;
@@ -194,6 +194,17 @@ pub fn check(findings: &Findings) -> Value {
     });
     let details = findings.details.as_ref().map_or(Value::Null, |details| details.json());
     merged(merged(common, details), lists)
+}
+
+/// The quantities of an exact method that are fractions, as such. The JSON of `check` has their decimals.
+pub fn fractions(findings: &Findings) -> Map<String, Value> {
+    let mut fractions = Map::new();
+    for (own, measured) in findings.quantities.iter().filter(|_| findings.orders.digits.is_none()) {
+        if let Measure::Number(Number::Exact(value)) = measured {
+            fractions.extend(value.as_rational().map(|value| (own.names[0].into(), value.to_string().into())));
+        }
+    }
+    fractions
 }
 
 fn claim(judgement: &Judgement) -> Value {

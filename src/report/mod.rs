@@ -3,6 +3,7 @@
 pub mod audit;
 pub mod check;
 pub mod design;
+mod diagnostic;
 mod families;
 pub mod json;
 pub mod methods;
@@ -15,4 +16,5 @@ pub mod side_by_side;
 mod stability;
 pub mod working;
 
-pub use render::{Format, Terminal, render};
+pub use diagnostic::diagnostic;
+pub use render::{Format, Terminal, html_fragment, latex_formula, render};

@@ -12,6 +12,10 @@ th{border-bottom:1px solid #888}.data tr:nth-child(even){background:#f4f4f4}code
 .butcher td{text-align:center;white-space:nowrap}.butcher td:first-child{border-right:1px solid}.butcher .weights td{border-top:1px solid}
 .good{color:#00704a}.caution{color:#9a5b00}.bad{color:#b3261e;font-weight:600}svg{max-width:100%;height:auto}";
 
+/// Undoes a notebook's own look for tables, and leaves the colours to its theme.
+const IN_A_HOST: &str = "h1{font-size:1.25em;margin-top:.6em}h2{font-size:1.1em;margin-top:1em}table{margin:0;table-layout:auto;font-size:1em}
+tbody tr:nth-child(n){background:none}.data tr:nth-child(even){background:#8881}.aligned td{text-align:left}";
+
 fn math(content: String, display: bool) -> String {
     format!("<math{}>{content}</math>", if display { " displaystyle=\"true\"" } else { "" })
 }
@@ -59,7 +63,7 @@ fn aligned(equation: &Equation) -> String {
         .collect()
 }
 
-pub fn render(document: &Document) -> String {
+fn body(document: &Document) -> String {
     let block = |block: &Block| match block {
         Block::Heading(level, text) => format!("<h{level}>{}</h{level}>", escape(text)),
         Block::Paragraph(text) => format!("<p>{}</p>", line(text)),
@@ -82,7 +86,22 @@ pub fn render(document: &Document) -> String {
         Block::Code(code) => format!("<pre>{}</pre>", escape(code)),
         Block::Figure(figure, _) => format!("<figure>{}</figure>", figure.svg()),
     };
-    let (title, body) = (escape(document.title()), document.blocks.iter().map(block).collect::<Vec<_>>().join("\n"));
+    document.blocks.iter().map(block).collect::<Vec<_>>().join("\n")
+}
+
+/// For a page that is not kutta's, such as a notebook. The style reaches no further than the report.
+pub fn fragment(document: &Document) -> String {
+    let mut style = String::new();
+    for rule in STYLE.split_inclusive('}').skip(1).chain(IN_A_HOST.split_inclusive('}')) {
+        let (selectors, declarations) = rule.split_once('{').unwrap_or_default();
+        let scoped: Vec<String> = selectors.split(',').map(|own| format!("div.kutta.report {}", own.trim())).collect();
+        style += &format!("{}{{{declarations}", scoped.join(","));
+    }
+    format!("<div class=\"kutta report\"><style>{style}</style>\n{}\n</div>", body(document))
+}
+
+pub fn render(document: &Document) -> String {
+    let (title, body) = (escape(document.title()), body(document));
     let head = format!(
         "<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n<title>{title}</title>\n<style>\n{STYLE}\n</style>"
     );

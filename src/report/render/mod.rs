@@ -6,6 +6,7 @@ mod markdown;
 mod math;
 mod text;
 
+pub use html::fragment as html_fragment;
 pub use text::Terminal;
 
 use crate::document::{Document, Equation, equation};
@@ -37,6 +38,10 @@ pub fn render(document: &Document, format: Format, terminal: Terminal) -> String
         Format::Latex => latex::render(document),
         Format::Html => html::render(document),
     }
+}
+
+pub fn latex_formula(formula: &Expr) -> String {
+    math::Notation::Latex.formula(formula)
 }
 
 /// The rows of a Butcher array, each with its node first, and blanks for the zeros above the diagonal of a triangular one.
