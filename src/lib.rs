@@ -1,8 +1,8 @@
 //! kutta derives and verifies time-stepping methods: Runge–Kutta, multistep, Rosenbrock, exponential, IMEX,
 //! Nyström and splitting.
 //!
-//! Most of it is reached through the `kutta` command. The library derives or reads a method, tells
-//! its order, and steps it with a closure as the right-hand side.
+//! The library derives or reads a method, [checks](Method::check) it, and steps it with a closure as the right-hand
+//! side. [`run`] runs a script, and [`command`] reaches all else that the `kutta` command does. Each gives a [`Report`].
 //!
 //! ```
 //! use kutta::Structure;
@@ -51,9 +51,9 @@ mod step;
 mod syntax;
 mod trees;
 
-pub use api::{Method, Stepper, derive};
+pub use api::{Claim, Method, Report, Stepper, Suspect, Value, Verdict, command, command_until, derive, run};
 #[doc(hidden)]
-pub use cli::main;
+pub use cli::{main, main_with};
 pub use error::{Error, ErrorKind, Result};
 pub use method::Structure;
 
