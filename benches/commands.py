@@ -14,9 +14,7 @@ COMMANDS = [
     "derive --stages 4 --order 4",
     "derive --stages 2 --order 3 --structure sdirk",
     "derive --stages 3 --order 4 --structure sdirk",
-    "derive --stages 3 --order 6 --structure implicit",
     "derive --stages 4 --order 5",
-    "derive --stages 5 --order 5",
     "derive --stages 2 --order 2 --minimize",
     "show dopri5",
     "show gauss:100 --digits 100",
@@ -31,6 +29,7 @@ GROWTH = [
     ("digits", "integrate rk4 --problem riccati --steps 1000 --digits {}", 100),
     ("steps", "integrate rk4 --problem riccati --digits 50 --steps {}", 10_000),
     ("steps", "integrate radau-iia:3 --problem van-der-pol --f64 --steps {}", 10_000),
+    ("steps", "integrate rk4 --problem riccati --f64 --last --steps {}", 1_000_000),
 ]
 
 
@@ -40,9 +39,15 @@ def main() -> None:
         row(f"`kutta {command}`", shown(seconds(*command.replace("derivations", str(ROOT / "derivations")).split())))
     if feagin := outside_tableau("feagin14.json"):
         memory = peak_megabytes("check", feagin)
-        row("`kutta check` on Feagin's 35 stages of order 14, at 60 digits", f"{shown(seconds('check', feagin))}, {memory:.0f} MB")
+        row(
+            "`kutta check` on Feagin's 35 stages of order 14, at 60 digits",
+            f"{shown(seconds('check', feagin))}, {memory:.0f} MB",
+        )
     if tree := os.environ.get("KUTTA_AUDIT"):
-        row(f"`kutta audit` on {os.path.basename(tree)}", f"{shown(seconds('audit', tree))}, {peak_megabytes('audit', tree):.0f} MB")
+        row(
+            f"`kutta audit` on {os.path.basename(tree)}",
+            f"{shown(seconds('audit', tree))}, {peak_megabytes('audit', tree):.0f} MB",
+        )
 
     table("ten times the", "command", "N", "10 N")
     for what, command, usual in GROWTH:

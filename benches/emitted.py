@@ -21,9 +21,13 @@ def main() -> None:
             for method in ("rk4", "dopri5"):
                 Path(folder, f"{method}.{ending}").write_text(output("emit", method, "--lang", language))
             for method in ("rk4", "dopri5"):
-                subprocess.run(build + (["-DPAIR"] if (language, method) == ("c", "dopri5") else []), cwd=folder, check=True)
+                subprocess.run(
+                    build + (["-DPAIR"] if (language, method) == ("c", "dopri5") else []), cwd=folder, check=True
+                )
                 for size in ("3", "10000"):
-                    ours, hand = map(float, subprocess.check_output(["./steps", method, size], cwd=folder, text=True).split())
+                    ours, hand = map(
+                        float, subprocess.check_output(["./steps", method, size], cwd=folder, text=True).split()
+                    )
                     row(language, method, size, f"{ours:,.1f} ns", f"{hand:,.1f} ns", f"{ours / hand:.2f}")
 
 

@@ -11,10 +11,12 @@ import mpmath
 import numpy
 import sympy
 from nodepy import rk
-from timing import outside_tableau, output, row, seconds, shown, table
 
-FEAGIN = outside_tableau("feagin10.json")
+from timing import output, outside_tableau, row, seconds, shown, table
+
+FEAGIN10, FEAGIN12 = outside_tableau("feagin10.json"), outside_tableau("feagin12.json")
 RICCATI = "integrate rk4 --ode u'=-2*t*u^2 --initial u(0)=1 --to 1 --steps 1000 --digits 50"
+ORDER_ALONE = "nodepy, order alone, in `f64`"
 Work = Callable[[], object]
 
 
@@ -23,8 +25,8 @@ def nodepy_exact(name: str) -> Work:
     return lambda: (method.order(mode="exact"), method.stability_function(mode="exact"))
 
 
-def nodepy_feagin() -> Work:
-    with open(str(FEAGIN)) as file:
+def nodepy_floats(path: str | None) -> Work:
+    with open(str(path)) as file:
         tableau = json.load(file)
     method = rk.ExplicitRungeKuttaMethod(numpy.array(tableau["A"], dtype=float), numpy.array(tableau["b"], dtype=float))
     return lambda: method.order(tol=1e-13, extremely_high_order=True)
@@ -35,7 +37,9 @@ def kauri_trees() -> Work:
 
 
 def kauri_conditions() -> Work:
-    return lambda: [kauri.rk_order_cond(tree, 6, explicit=True) for n in range(1, 7) for tree in kauri.trees_of_order(n)]
+    return lambda: [
+        kauri.rk_order_cond(tree, 6, explicit=True) for n in range(1, 7) for tree in kauri.trees_of_order(n)
+    ]
 
 
 def sympy_gauss() -> Work:
@@ -63,8 +67,14 @@ def mpmath_rk4() -> Work:
 
 ROWS: list[tuple[str, str, Callable[[], Work], str]] = [
     ("exact order and stability function, 3-stage Gauss", "nodepy", lambda: nodepy_exact("GL3"), "check gauss:3"),
-    ("order and stability function, Prince–Dormand 8(7)", "nodepy", lambda: nodepy_exact("PD8"), "check prince-dormand8"),
-    ("17 stages of order 10 at 60 digits", "nodepy, order alone, in `f64`", nodepy_feagin, f"check {FEAGIN}"),
+    (
+        "order and stability function, Prince–Dormand 8(7)",
+        "nodepy",
+        lambda: nodepy_exact("PD8"),
+        "check prince-dormand8",
+    ),
+    ("17 stages of order 10 at 60 digits", ORDER_ALONE, lambda: nodepy_floats(FEAGIN10), f"check {FEAGIN10}"),
+    ("25 stages of order 12 at 60 digits", ORDER_ALONE, lambda: nodepy_floats(FEAGIN12), f"check {FEAGIN12}"),
     ("all rooted trees of order 14", "kauri", kauri_trees, "trees --order 14"),
     ("symbolic conditions, 6 explicit stages, order 6", "kauri", kauri_conditions, "conditions --order 6 --stages 6"),
     ("2-stage Gauss from the raw conditions", "SymPy", sympy_gauss, "derive --stages 2 --order 4 --structure implicit"),
