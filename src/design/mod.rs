@@ -98,7 +98,7 @@ pub fn design(method: &Method, request: &Request, budget: &Budget) -> Result<Des
     let constraints = Constraints::read(&family, &request.relations, &request.constants)?;
     family.a_stable_only |= constraints.a_stable;
     let whole = Deadline::after(budget);
-    let searching = Deadline::after(&Budget { timeout: budget.timeout.mul_f64(SEARCHING) });
+    let searching = whole.sooner(SEARCHING);
     let designer = Designer { family, constraints, request, searching, whole, known: &[] };
     let mut design = designer.by(true)?;
     // The other constraints may rule the best polynomial out.

@@ -107,6 +107,12 @@ impl Deadline {
         Deadline { end, interrupt: Interrupt::current() }
     }
 
+    /// After a share of the time that is left.
+    pub fn sooner(self, share: f64) -> Deadline {
+        let now = Instant::now();
+        Deadline { end: now + self.end.saturating_duration_since(now).mul_f64(share), ..self }
+    }
+
     pub fn has_passed(self) -> bool {
         Instant::now() >= self.end || self.interrupt.check().is_err()
     }

@@ -8,9 +8,8 @@ use crate::error::{Error, Result};
 
 /// Equations of more terms are factored only when nothing smaller helps.
 const SMALL: usize = 80;
-/// The most terms of an equation, and the most work on a Gröbner basis, before the textbook's order is given up.
-const TEXTBOOK_TERMS: usize = 500;
-const TEXTBOOK_EFFORT: usize = 1 << 18;
+/// A case waits for the easier ones once an equation has more terms.
+const FIRST_ROOM: usize = 500;
 /// The most terms of the product of what must not vanish.
 const LONGEST_PRODUCT: usize = 2000;
 /// As a guard against faults, each solution is put back into the equations. One of more terms is tried at one point
@@ -19,9 +18,21 @@ const CHECKED_TERMS: usize = 400;
 /// The name of θ, which no script can write.
 const THETA: &str = "θ of the field";
 
+/// The most terms of an equation, and the most work on a Gröbner basis, before an attempt is given up.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Effort {
+    pub terms: usize,
+    pub basis: usize,
+}
+
+impl Effort {
+    pub const ANY: Effort = Effort { terms: usize::MAX, basis: usize::MAX };
+}
+
 pub(super) struct Search {
     system: System,
-    pub strategy: Strategy,
+    strategy: Strategy,
+    pub effort: Effort,
     /// The field of the coefficients.
     field: Option<Field>,
     /// For each variable of the ring.
@@ -38,7 +49,7 @@ pub(super) enum Finding {
 }
 
 impl Search {
-    pub fn new(system: &System, strategy: Strategy, deadline: Deadline) -> Result<Search> {
+    pub fn new(system: &System, strategy: Strategy, effort: Effort, deadline: Deadline) -> Result<Search> {
         let mut system = system.clone();
         let values = system
             .equations
@@ -48,7 +59,7 @@ impl Search {
         let field = Exact::unify(values)?;
         system.unknowns.sort_by_key(|unknown| unknown.rank);
         let ranks = system.unknowns.iter().map(|unknown| unknown.rank).collect();
-        Ok(Search { system, strategy, field, ranks, deadline })
+        Ok(Search { system, strategy, effort, field, ranks, deadline })
     }
 
     /// The one case that the search begins with. A fraction vanishes where its numerator does and its denominator does not.
@@ -72,7 +83,7 @@ impl Search {
             substitutions: Vec::new(),
             modulus,
             is_basis: false,
-            room: TEXTBOOK_TERMS,
+            room: if self.strategy == Strategy::Sparse { FIRST_ROOM } else { usize::MAX },
         };
         for value in &self.system.nonzero {
             branch.require_nonzero(split(value).0)?;
@@ -95,8 +106,11 @@ impl Search {
             if self.strategy == Strategy::Sparse {
                 branch.shorten()?;
             }
+            if branch.longest() > self.effort.terms {
+                return Err(Failure::Abandoned);
+            }
             if branch.longest() > branch.room {
-                return self.postpone(branch, open);
+                return Search::postpone(branch, open);
             }
             self.factor(branch, open, SMALL)?;
             let pivot = pivot::best(branch, &self.ranks, self.strategy);
@@ -115,8 +129,8 @@ impl Search {
             } else if branch.equations.is_empty() {
                 return Ok(());
             } else if !self.factor(branch, open, usize::MAX)? {
-                if self.strategy == Strategy::Sparse && branch.room == TEXTBOOK_TERMS {
-                    return self.postpone(branch, open);
+                if self.strategy == Strategy::Sparse && branch.room == FIRST_ROOM {
+                    return Search::postpone(branch, open);
                 }
                 if !self.take_basis(branch)? {
                     return Ok(());
@@ -125,10 +139,7 @@ impl Search {
         }
     }
 
-    fn postpone(&self, branch: &Branch, open: &mut Vec<Branch>) -> std::result::Result<(), Failure> {
-        if self.strategy == Strategy::Textbook {
-            return Err(Failure::Abandoned);
-        }
+    fn postpone(branch: &Branch, open: &mut Vec<Branch>) -> std::result::Result<(), Failure> {
         open.push(Branch { room: 2 * branch.room.max(branch.longest()).next_power_of_two(), ..branch.clone() });
         // All its solutions are in that case now.
         Err(Failure::Empty)
@@ -217,9 +228,9 @@ impl Search {
         if branch.is_basis {
             return Ok(false);
         }
-        let effort = if self.strategy == Strategy::Textbook { TEXTBOOK_EFFORT } else { usize::MAX };
-        let mut basis = groebner::basis(&self.generators(branch), |poly| branch.stripped(poly), effort, self.deadline)?
-            .ok_or(Abandoned)?;
+        let mut basis =
+            groebner::basis(&self.generators(branch), |poly| branch.stripped(poly), self.effort.basis, self.deadline)?
+                .ok_or(Abandoned)?;
         let last = basis.iter().flat_map(|poly| branch.unknowns_in(poly)).max().ok_or(Empty)?;
         let finite = groebner::is_finite(&basis);
         if finite {

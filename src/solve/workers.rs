@@ -2,7 +2,7 @@
 
 use super::branch::{Branch, Failure};
 use super::pivot::Strategy;
-use super::search::{Finding, Search};
+use super::search::{Effort, Finding, Search};
 use super::{CaseCount, Deadline, Outcome, System};
 use crate::error::{Error, Result};
 use crate::progress::Task;
@@ -15,6 +15,11 @@ const WORKERS: usize = 4;
 const CROWDED: usize = 10_000;
 /// How long to wait for the search before looking at the clock.
 const PATIENCE: Duration = Duration::from_millis(100);
+
+const SLIGHT: Effort = Effort { terms: 500, basis: 1 << 18 };
+const MODERATE: Effort = Effort { terms: 2000, basis: 1 << 21 };
+/// The share of the time left that the sparse order may take.
+const SPARSE_SHARE: f64 = 0.7;
 
 /// Which split led to a case, at each depth. Solutions are sorted by it, so that their order does not depend on the threads.
 type Path = Vec<usize>;
@@ -34,19 +39,28 @@ struct Workshop {
     changed: Condvar,
 }
 
-/// In the textbook's order if that settles every case, and else in the sparse one. Where consequences are known there
-/// are often no families, and then the order does not show in the answer, so the quicker one goes first.
+/// In the textbook's order if that settles every case with short equations, and else in the sparse one. Where
+/// consequences are known there are often no families, and then the order does not show in the answer, so the quicker one
+/// goes first.
 pub(super) fn run(system: &System, deadline: Deadline) -> Result<Outcome> {
-    let by = |strategy: Strategy| run_once(Search::new(system, strategy, deadline)?, deadline);
-    let mut sparse = (!system.consequences.is_empty()).then(|| by(Strategy::Sparse)).transpose()?;
+    let by = |strategy, effort, deadline| run_once(Search::new(system, strategy, effort, deadline)?, deadline);
+    let mut sparse = (!system.consequences.is_empty()).then(|| by(Strategy::Sparse, SLIGHT, deadline)).transpose()?;
     if let Some(found) = sparse.take_if(|own| own.complete && own.solutions.iter().all(|own| own.free.is_empty())) {
         return Ok(found);
     }
-    let textbook = by(Strategy::Textbook)?;
-    if textbook.complete || sparse.is_none() && deadline.has_passed() {
-        return Ok(textbook);
+    let textbook = by(Strategy::Textbook, MODERATE, deadline)?;
+    let sparse = match sparse {
+        _ if textbook.complete => return Ok(textbook),
+        Some(found) if found.complete => found,
+        _ if deadline.has_passed() => return Ok(textbook),
+        _ => by(Strategy::Sparse, Effort::ANY, deadline.sooner(SPARSE_SHARE))?,
+    };
+    if sparse.complete {
+        return Ok(sparse);
     }
-    sparse.map_or_else(|| by(Strategy::Sparse), Ok)
+    // Some systems give way only in the textbook's order, through long equations.
+    let last = by(Strategy::Textbook, Effort::ANY, deadline)?;
+    Ok(if last.complete { last } else { sparse })
 }
 
 /// Searches on threads of its own, which can be left behind: a single call into FLINT can outlast the deadline.
@@ -66,7 +80,7 @@ fn run_once(search: Search, deadline: Deadline) -> Result<Outcome> {
         match findings.recv_timeout(PATIENCE) {
             Ok((path, Finding::Real(solution))) => solutions.push((path, solution)),
             Ok((_, Finding::Complex(count))) => outcome.complex += count,
-            Ok((_, Finding::Abandoned)) if workshop.search.strategy == Strategy::Textbook => break Ok(false),
+            Ok((_, Finding::Abandoned)) if workshop.search.effort != Effort::ANY => break Ok(false),
             Ok((_, Finding::Abandoned)) => outcome.complete = false,
             Ok((_, Finding::Cases(CaseCount { settled, open }))) => {
                 task.say(format!("searching: {settled} cases settled, {open} open"))

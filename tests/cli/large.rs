@@ -45,6 +45,13 @@ fn the_searches_of_designers_hold_the_published_methods() {
     assert!(kutta("derive --stages 6 --order 6").exits(0).stdout.contains("None exists"));
 }
 
+/// The sparse order of elimination makes these swell, and the textbook's does not.
+#[test]
+fn six_stages_with_some_nodes_given_are_settled() {
+    assert_eq!(json("derive --stages 6 --order 5 --set c2=3/4,c4=1/2,c6=3/4")["complete"], true);
+    assert_eq!(json("derive --stages 6 --order 5 --set c2=3/5,c4=1/5,c5=1/2,c6=2/5,a31=0")["solutions"], json!([]));
+}
+
 #[test]
 fn a_long_answer_opens_with_its_families_and_names_their_parts() {
     let text = kutta("derive --stages 5 --order 4").exits(0).stdout;
