@@ -1,7 +1,7 @@
 //! What the expansion of a method needs of its numbers, so that one routine serves exact values and balls.
 
 use super::{Ball, Exact};
-use rug::Rational;
+use rug::{Assign, Integer, Rational};
 use std::cmp::Ordering;
 
 pub trait Scalar: Clone + Send + Sync {
@@ -29,8 +29,7 @@ pub trait Scalar: Clone + Send + Sync {
 
     /// Σ aᵢ bᵢ. `a` must not be empty.
     fn dot(a: &[Self], b: &[Self]) -> Self {
-        let terms = a.iter().zip(b).filter(|(a, b)| !a.vanishes() && !b.vanishes()).map(|(a, b)| a.times(b));
-        terms.reduce(|sum, term| sum.plus(&term)).unwrap_or_else(|| a[0].lift(Rational::ZERO))
+        term_by_term(a, b)
     }
 
     fn zero_like(&self) -> Self {
@@ -90,6 +89,32 @@ impl Scalar for Exact {
     fn magnitude(&self) -> f64 {
         self.to_f64().map_or(f64::NAN, f64::abs)
     }
+    fn dot(a: &[Exact], b: &[Exact]) -> Exact {
+        dot_of_fractions(a, b).map_or_else(|| term_by_term(a, b), Exact::from)
+    }
+}
+
+/// The sum is brought to lowest terms once, and not after each product and each addition.
+fn dot_of_fractions(a: &[Exact], b: &[Exact]) -> Option<Rational> {
+    let (mut top, mut bottom, mut product) = (Integer::new(), Integer::from(1), Integer::new());
+    for (a, b) in a.iter().zip(b).filter(|(a, b)| !a.is_zero() && !b.is_zero()) {
+        let (a, b) = (a.as_rational()?, b.as_rational()?);
+        product.assign(a.denom() * b.denom());
+        if !bottom.is_divisible(&product) {
+            let missing = Integer::from(bottom.lcm_ref(&product)).div_exact(&bottom);
+            top *= &missing;
+            bottom *= missing;
+        }
+        product.div_exact_from(&bottom);
+        product *= a.numer();
+        top += &product * b.numer();
+    }
+    Some((top, bottom).into())
+}
+
+fn term_by_term<T: Scalar>(a: &[T], b: &[T]) -> T {
+    let terms = a.iter().zip(b).filter(|(a, b)| !a.vanishes() && !b.vanishes()).map(|(a, b)| a.times(b));
+    terms.reduce(|sum, term| sum.plus(&term)).unwrap_or_else(|| a[0].lift(Rational::ZERO))
 }
 
 impl Scalar for Ball {

@@ -17,6 +17,7 @@ use rayon::prelude::*;
 use rug::Integer;
 use rug::ops::Pow;
 use std::borrow::Cow;
+use std::collections::HashMap;
 
 /// Below this many trees, starting threads costs more than it saves.
 const PARALLEL: usize = 400;
@@ -280,27 +281,34 @@ pub fn gradient<T: Scalar>(tableau: &Step<T>, weights: &[T], trees: &Trees, tree
         tableau: &'a Step<T>,
         trees: &'a Trees,
         gradient: Step<T>,
+        /// The same few branches recur throughout a tree.
+        branches: HashMap<Tree, Vec<T>>,
     }
     impl<T: Scalar> Pass<'_, T> {
-        fn branch(&self, tree: Tree) -> Vec<T> {
+        fn branch(&mut self, tree: Tree) -> Vec<T> {
             if self.trees.root(tree) == Colour::Time {
-                self.tableau.c.clone()
-            } else {
-                linear::apply(&self.tableau.a, &self.stages(tree))
+                return self.tableau.c.clone();
             }
+            if !self.branches.contains_key(&tree) {
+                let stages = self.stages(tree);
+                self.branches.insert(tree, linear::apply(&self.tableau.a, &stages));
+            }
+            self.branches[&tree].clone()
         }
 
-        fn stages(&self, tree: Tree) -> Vec<T> {
-            self.trees
-                .branches(tree)
-                .into_iter()
-                .fold(self.tableau.ones(), |product, branch| linear::pointwise(&product, &self.branch(branch)))
+        fn stages(&mut self, tree: Tree) -> Vec<T> {
+            let mut product = self.tableau.ones();
+            for branch in self.trees.branches(tree) {
+                product = linear::pointwise(&product, &self.branch(branch));
+            }
+            product
         }
 
         /// Adds the derivatives of adjoint · Φ(tree).
         fn pull_back(&mut self, tree: Tree, adjoint: &[T]) {
             let Some((trunk, branch)) = self.trees.split(tree) else { return };
-            self.pull_back(trunk, &linear::pointwise(adjoint, &self.branch(branch)));
+            let factors = self.branch(branch);
+            self.pull_back(trunk, &linear::pointwise(adjoint, &factors));
             let adjoint = linear::pointwise(adjoint, &self.stages(trunk));
             if self.trees.root(branch) == Colour::Time {
                 for (sum, term) in self.gradient.c.iter_mut().zip(&adjoint) {
@@ -314,10 +322,12 @@ pub fn gradient<T: Scalar>(tableau: &Step<T>, weights: &[T], trees: &Trees, tree
                     *sum = sum.plus(&factor.times(stage));
                 }
             }
-            self.pull_back(branch, &linear::apply(&linear::transpose(&self.tableau.a), &adjoint));
+            if self.trees.split(branch).is_some() {
+                self.pull_back(branch, &linear::apply(&linear::transpose(&self.tableau.a), &adjoint));
+            }
         }
     }
-    let mut pass = Pass { tableau, trees, gradient: tableau.map(T::zero_like) };
+    let mut pass = Pass { tableau, trees, gradient: tableau.map(T::zero_like), branches: HashMap::new() };
     pass.pull_back(tree, weights);
     pass.gradient.b = pass.stages(tree);
     (T::dot(weights, &pass.gradient.b), pass.gradient)
