@@ -25,6 +25,7 @@ use crate::syntax::script::{Goal, Sense};
 use crate::syntax::{Comparison, Expr, Relation};
 use crate::trees::Coupling;
 use equations::Equations;
+use rayon::prelude::*;
 use std::collections::BTreeMap;
 use std::time::Instant;
 
@@ -259,7 +260,7 @@ fn solve_scalars(
     let keeps_parameters =
         |solution: &Solution| method.parameters.iter().all(|name| !solution.values.contains_key(name));
     let members = |solutions: &[Solution]| -> Vec<Method> {
-        solutions.iter().filter_map(|solution| member(&method, solution)).collect()
+        solutions.par_iter().filter_map(|solution| member(&method, solution)).collect()
     };
     let general: Vec<Solution> =
         outcome.solutions.iter().filter(|solution| keeps_parameters(solution)).cloned().collect();

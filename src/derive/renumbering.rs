@@ -4,7 +4,7 @@ use super::{Derivation, feasibility};
 use crate::algebra::{Bindings, Exact};
 use crate::error::Result;
 use crate::method::{Method, Tableau};
-use crate::solve::Budget;
+use crate::solve::{Budget, Deadline, GRACE};
 use crate::syntax::Comparison;
 
 /// If `other`, renumbered in some way that begins with `order`, is a member of `known` in general: the values
@@ -83,7 +83,12 @@ fn sort(methods: &mut [Method]) {
 pub fn distinct(derivation: &mut Derivation, budget: &Budget) -> Result<()> {
     let mut pending = std::mem::take(&mut derivation.methods);
     sort(&mut pending);
+    let deadline = Deadline::after(&Budget { timeout: budget.timeout + GRACE });
     while !pending.is_empty() {
+        if derivation.abandoned && deadline.has_passed() {
+            derivation.methods.append(&mut pending);
+            break;
+        }
         let method = pending.remove(0);
         let least = derivation.methods.iter().filter_map(|known| exceptions(known, &method)).min_by_key(Vec::len);
         let walls = least.iter().flatten().map(|wall| feasibility::on_wall(&method, wall, budget));

@@ -16,6 +16,7 @@ use crate::script::{ConvergenceStudy, Integration, Judgement, Outcome};
 use crate::syntax::script::Cause;
 use crate::syntax::{Comparison, formula};
 use crate::trees::Trees;
+use rayon::prelude::*;
 use serde_json::{Map, Value, json};
 
 /// The object with `"version": 1` first, and each list of plain values on one line.
@@ -98,7 +99,7 @@ pub fn derivation(derivation: &Derivation, digits: Option<usize>) -> Value {
         let values: Map<String, Value> = method.values.iter().map(value).collect();
         merged(merged(coefficients(method, digits), family(method)), json!({"values": values}))
     };
-    let solutions: Value = derivation.methods.iter().map(solution).collect();
+    let solutions: Vec<Value> = derivation.methods.par_iter().map(solution).collect();
     json!({"order": derivation.order, "solutions": solutions, "complete": derivation.complete, "complex": derivation.complex, "remarks": derivation.remarks})
 }
 

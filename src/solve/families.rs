@@ -3,13 +3,9 @@
 //! A pivot may vanish where the final formulas are still fine, so a special case can be a member of
 //! a larger family. It is then dropped, but for those of its points at which that family has a pole.
 
-use super::{Budget, Deadline, Outcome, Solution, System, scramble, workers};
+use super::{Budget, Deadline, GRACE, Outcome, Solution, System, scramble, workers};
 use crate::algebra::{Bindings, Exact, RatFun};
 use crate::error::Result;
-use std::time::Duration;
-
-/// How long the cases of a search that ran out of time are merged for. The smallest are then left out.
-const GRACE: Duration = Duration::from_secs(3);
 
 impl Solution {
     pub fn value(&self, name: &str) -> Exact {

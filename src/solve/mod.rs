@@ -90,6 +90,9 @@ impl Budget {
     }
 }
 
+/// How long each step of tidying up may take after a search has run out of time.
+pub const GRACE: Duration = Duration::from_secs(2);
+
 /// A case was given up: time ran out, or its equations grew past the limit.
 #[derive(Debug)]
 struct Abandoned;
