@@ -68,8 +68,10 @@ impl Resolver {
             }
             _ => {}
         }
-        // A file that happens to be named like a method is reached as ./NAME.
-        if let Some(item) = catalogue::find(spec, false)? {
+        // A file that happens to be named like a method is reached as ./NAME. No name has a dot, so a file with one
+        // need not wait for the catalogue's index.
+        let is_plain_file = spec.contains('.') && self.file(spec).is_some();
+        if !is_plain_file && let Some(item) = catalogue::find(spec, false)? {
             return item.method();
         }
         if let Some((path, inner)) = self.file(spec) {
