@@ -14,7 +14,8 @@ th{border-bottom:1px solid #888}.data tr:nth-child(even){background:#f4f4f4}code
 
 /// Undoes a notebook's own look for tables, and leaves the colours to its theme.
 const IN_A_HOST: &str = "h1{font-size:1.25em;margin-top:.6em}h2{font-size:1.1em;margin-top:1em}table{margin:0;table-layout:auto;font-size:1em}
-tbody tr:nth-child(n){background:none}.data tr:nth-child(even){background:#8881}.aligned td{text-align:left}";
+tbody tr:nth-child(n){background:none}.data tr:nth-child(even){background:#8881}.aligned td{text-align:left}
+.wide{overflow-y:hidden;padding:.2em 0}pre{font-family:monospace}";
 
 fn math(content: String, display: bool) -> String {
     format!("<math{}>{content}</math>", if display { " displaystyle=\"true\"" } else { "" })
