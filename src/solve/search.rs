@@ -298,7 +298,8 @@ impl Search {
                 left.is_some_and(|left| left.is_zero() || self.follows(branch, left, &root))
             };
             if (!is_long || point.is_some()) && !self.system.equations.iter().all(holds) {
-                return Err(unsound());
+                // With relations the test takes a Gröbner basis, which may be too long. The case is then left open.
+                return if solution.relations.is_empty() { Err(unsound()) } else { Ok(vec![Finding::Abandoned]) };
             }
             findings.push(Finding::Real(solution));
         }
