@@ -17,6 +17,10 @@ build: tools
 
 tools:
 	@.ci/need cc m4 autoconf automake libtoolize
+	@# Cargo does not notice a FLINT that was built without .cargo/config.site, and so for this processor only.
+	@for log in $(TARGET)/release/build/flint3-sys-*/out/flint/config.log; do \
+		[ ! -f "$$log" ] || grep -q '\.cargo/config\.site' "$$log" || cargo clean --release --package flint3-sys; \
+	done
 	@[ -d $(TARGET)/release/deps ] || echo "The first build compiles GMP, MPFR and FLINT, which takes about twelve minutes on two cores." >&2
 
 install: build
